@@ -1,0 +1,55 @@
+package ldp
+
+import (
+	"net/netip"
+
+	"github.com/splice-mpls/splice/hal/label"
+)
+
+// NextHop is one way out of a route. Without a Gateway the route is connected.
+type NextHop struct {
+	Interface InterfaceName
+	Gateway   netip.Addr
+}
+
+// Path is a next hop with the label to send to it: [label.None] if it gave
+// none, in which case packets leave as plain IP.
+type Path struct {
+	NextHop
+	Label label.Label
+	// TTLDecrement is 1, or the length of the ATM or Frame Relay segment that
+	// the path enters, whose switches cannot decrement the TTL themselves.
+	TTLDecrement uint8
+}
+
+// Match says which packets a forwarding entry is for: those that arrive with
+// Label or, if that is [label.None], the unlabelled ones whose route is Prefix.
+type Match struct {
+	Prefix netip.Prefix
+	Label  label.Label
+	// Interface is set for a label of a per-interface label space.
+	Interface InterfaceName
+}
+
+// Generation tells one [Intent] from every other of the same router.
+type Generation uint64
+
+// Intent is the router's latest wish for one forwarding entry. It replaces
+// any earlier intent with the same Match. A label has one Match at a time.
+type Intent struct {
+	Match      Match
+	Generation Generation
+	Remove     bool
+	// Paths are equal-cost and must not be modified. For a label, no paths
+	// means pop it and forward what is under it.
+	Paths []Path
+}
+
+// Result is the devices' answer to an [Intent] for a label. An intent that
+// was replaced before it was written needs no answer; one that failed may be
+// answered again when a retry succeeds.
+type Result struct {
+	Match      Match
+	Generation Generation
+	Err        error // nil once the entry is in place, or gone, as intended
+}

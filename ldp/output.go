@@ -1,0 +1,72 @@
+package ldp
+
+import (
+	"net/netip"
+
+	"github.com/splice-mpls/splice/ldp/wire"
+)
+
+// Output is what the router wants done, in the order of the fields.
+type Output struct {
+	Hellos   []Datagram
+	Dials    []Dial
+	Writable []ConnID // connections for which [Router.Pull] has data
+	Closes   []Close
+	Intents  []Intent
+	Events   []Event
+}
+
+// Datagram is a UDP packet of the discovery port.
+type Datagram struct {
+	Interface   InterfaceName // empty when sending a targeted Hello
+	Source      netip.Addr    // when sending, zero leaves the choice to the host
+	Destination netip.Addr
+	Payload     []byte
+}
+
+// AllRouters is where link Hellos go.
+var AllRouters = netip.AddrFrom4([4]byte{224, 0, 0, 2})
+
+// ConnID names one TCP connection. None is ever used twice.
+type ConnID uint64
+
+// Dial asks for a connection. Answer with [Router.Connected] or [Router.Closed].
+type Dial struct {
+	Conn          ConnID
+	Local, Remote netip.Addr
+}
+
+// Close ends a connection or a dial, after a best effort to send Farewell.
+type Close struct {
+	Conn     ConnID
+	Farewell []byte
+}
+
+// Event is something that an operator may want to know.
+type Event struct {
+	Kind      EventKind
+	Peer      wire.ID       // zero if it concerns no peer
+	Interface InterfaceName // empty if it concerns no interface
+	Detail    string
+}
+
+// EventKind names an event, in words fit for a log.
+type EventKind string
+
+// The kinds of event.
+const (
+	AdjacencyUp     EventKind = "adjacency up"
+	AdjacencyDown   EventKind = "adjacency down"
+	SessionUp       EventKind = "session up"
+	SessionDown     EventKind = "session down"
+	SessionFailed   EventKind = "session set-up failed"
+	LabelsExhausted EventKind = "labels exhausted"
+	LabelsAvailable EventKind = "labels available"
+	PeerError       EventKind = "peer error"
+	NetworkError    EventKind = "network error"
+)
+
+// Alarming reports whether events of this kind are worth a warning.
+func (k EventKind) Alarming() bool {
+	return k != AdjacencyUp && k != SessionUp && k != LabelsAvailable
+}

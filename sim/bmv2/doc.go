@@ -1,0 +1,2 @@
+// Package bmv2 runs p4lang's software switch in a network namespace.
+package bmv2
