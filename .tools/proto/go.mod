@@ -1,0 +1,3 @@
+module tools/proto
+
+go 1.26.0
