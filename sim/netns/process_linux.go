@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"runtime"
+	"strings"
 	"syscall"
 	"time"
 )
@@ -25,7 +27,10 @@ func Start(cmd *exec.Cmd, logPath string) (*Process, error) {
 		return nil, err
 	}
 	cmd.Stdout, cmd.Stderr = log, log
-	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL, Setpgid: true}
+	if cmd.SysProcAttr == nil {
+		cmd.SysProcAttr = &syscall.SysProcAttr{}
+	}
+	cmd.SysProcAttr.Pdeathsig, cmd.SysProcAttr.Setpgid = syscall.SIGKILL, true
 	p := &Process{cmd: cmd, logPath: logPath, done: make(chan struct{})}
 	started := make(chan error)
 	go func() {
@@ -59,6 +64,19 @@ func (p *Process) Log() string {
 		return err.Error()
 	}
 	return string(text)
+}
+
+// Ended returns nil while the program runs, and then an error with the last
+// line that it printed.
+func (p *Process) Ended() error {
+	select {
+	case <-p.done:
+		log := strings.TrimSpace(p.Log())
+		lastLine := log[strings.LastIndexByte(log, '\n')+1:]
+		return fmt.Errorf("ended (%v), and %s closes with %q", p.cmd.ProcessState, filepath.Base(p.logPath), lastLine)
+	default:
+		return nil
+	}
 }
 
 // Stop asks the program to end, kills it if it dawdles, and returns how it ended.
