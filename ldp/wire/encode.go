@@ -1,0 +1,62 @@
+package wire
+
+import "github.com/splice-mpls/splice/hal/label"
+
+// Append appends the encoded message to b: every parameter that is present,
+// the mandatory ones first and in their order. It does not check that they
+// suit the message's type.
+func (m *Message) Append(b []byte) []byte {
+	start := len(b)
+	b = be.AppendUint32(open(b, uint16(m.Type)|bit[uint16](m.Ignorable, uBit)), uint32(m.ID))
+
+	if m.Status.Present && m.Type == Notification {
+		b = m.Status.Value.append(b, 0)
+	}
+	if m.Details != nil {
+		b = m.Details.append(b)
+	}
+	if m.Hello != nil {
+		b = m.Hello.append(b)
+	}
+	if m.Session != nil {
+		b = m.Session.append(b)
+	}
+	for _, capability := range m.Capabilities {
+		b = capability.append(b)
+	}
+	if m.Type == Address || m.Type == AddressWithdraw {
+		b = appendAddresses(b, m.Addresses)
+	}
+	b = m.appendLabelParameters(b)
+	if m.Status.Present && m.Type != Notification {
+		b = m.Status.Value.append(b, uBit)
+	}
+	for _, tlv := range m.Unknown {
+		b = tlv.Append(b)
+	}
+	return closeLength(append(b, m.Body...), start)
+}
+
+func (m *Message) appendLabelParameters(b []byte) []byte {
+	if m.FEC.Wildcard != NoWildcard || len(m.FEC.Prefixes) > 0 {
+		b = m.FEC.append(b)
+	}
+	if m.Label.Value != label.None {
+		b = m.Label.append(b)
+	}
+	if m.RequestID.Present {
+		b = appendWord(b, tlvRequestID, uint32(m.RequestID.Value))
+	}
+	if m.HopCount.Present {
+		b = closeLength(append(open(b, uint16(tlvHopCount)), m.HopCount.Value), len(b))
+	}
+	if len(m.PathVector) > 0 {
+		start := len(b)
+		b = open(b, uint16(tlvPathVector))
+		for _, id := range m.PathVector {
+			b = be.AppendUint32(b, uint32(id))
+		}
+		b = closeLength(b, start)
+	}
+	return b
+}
