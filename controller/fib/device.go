@@ -1,0 +1,205 @@
+package fib
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/splice-mpls/splice/controller/internal/reconcile"
+	"github.com/splice-mpls/splice/hal"
+	"github.com/splice-mpls/splice/ldp"
+)
+
+// A device that takes longer than these is read back and tried again.
+const (
+	applyTimeout = time.Minute
+	readTimeout  = 5 * time.Minute
+)
+
+// device carries out what its tables ask for, one operation at a time.
+type device struct {
+	Device
+	fib        *FIB
+	log        *zap.Logger
+	tables     *reconcile.Tables
+	interfaces map[hal.PortID]ldp.InterfaceName
+	scratch    [hal.MaxPaths]reconcile.Path
+
+	connected bool
+	stale     bool // it must be read back before anything more is written
+	reading   bool
+	writing   bool
+	rereads   backoff
+	retries   backoff
+	resyncs   []chan<- readBack // answered by the next read-back
+
+	refusing  bool // the log has been told of entries that failed
+	lastError error
+	writes    uint64
+	drift     Drift
+}
+
+type readBack struct {
+	drift Drift
+	err   error
+}
+
+func newDevice(f *FIB, spec Device) *device {
+	d := &device{
+		Device:     spec,
+		fib:        f,
+		log:        f.options.Log.With(zap.String("device", string(spec.Name))),
+		interfaces: map[hal.PortID]ldp.InterfaceName{},
+		rereads:    backoff{inbox: f.inbox},
+		retries:    backoff{inbox: f.inbox},
+	}
+	d.tables = reconcile.New(d)
+	for _, port := range spec.Ports {
+		d.interfaces[port.ID] = port.Interface
+		d.tables.AddPort(port.ID, port.MAC)
+	}
+	return d
+}
+
+// known reports whether the tables can be trusted to say what the device holds.
+func (d *device) known() bool { return d.connected && !d.stale && !d.reading }
+
+func (d *device) connect() {
+	d.connected, d.stale = true, true
+	d.rereads.reset()
+}
+
+func (d *device) disconnect() {
+	d.connected = false
+	d.retries.reset()
+	answerAll(d.resyncs, readBack{err: hal.ErrDisconnected})
+	d.resyncs = nil
+}
+
+func answerAll(resyncs []chan<- readBack, outcome readBack) {
+	for _, waiting := range resyncs {
+		waiting <- outcome
+	}
+}
+
+// advance starts the next operation, if one is due and none is under way.
+func (d *device) advance(ctx context.Context) {
+	switch {
+	case !d.connected || d.reading || d.writing || d.rereads.running():
+	case d.stale:
+		d.read(ctx)
+	default:
+		if updates := d.tables.Next(); len(updates) > 0 {
+			d.write(ctx, updates)
+		} else {
+			d.rest()
+		}
+	}
+}
+
+// operate runs work beside the FIB's goroutine, and then what it returns on it.
+func (d *device) operate(ctx context.Context, timeout time.Duration, work func(context.Context) (then func())) {
+	d.fib.operations.Go(func() {
+		bounded, cancel := context.WithTimeout(ctx, timeout)
+		defer cancel()
+		if then := work(bounded); ctx.Err() == nil {
+			d.fib.inbox.addEvent(then)
+		}
+	})
+}
+
+func (d *device) read(ctx context.Context) {
+	resyncs := d.resyncs
+	d.reading, d.stale, d.resyncs = true, false, nil
+	d.operate(ctx, readTimeout, func(ctx context.Context) func() {
+		entries, err := d.Driver.Read(ctx)
+		return func() {
+			d.reading = false
+			if err != nil {
+				d.doubt(fmt.Errorf("reading back: %w", err))
+				answerAll(resyncs, readBack{err: err})
+				return
+			}
+			answerAll(resyncs, readBack{drift: d.adopt(entries)})
+		}
+	})
+}
+
+func (d *device) adopt(entries []hal.Entry) Drift {
+	drift := Drift(d.tables.Adopt(entries))
+	if drift != (Drift{}) {
+		d.drift = Drift{d.drift.Missing + drift.Missing, d.drift.Altered + drift.Altered, d.drift.Stray + drift.Stray}
+		d.log.Info("mending entries", zap.Int("missing", drift.Missing), zap.Int("altered", drift.Altered), zap.Int("stray", drift.Stray))
+	}
+	for in := range d.fib.labels {
+		d.fib.answer(in)
+	}
+	return drift
+}
+
+func (d *device) write(ctx context.Context, updates []hal.Update) {
+	d.writing = true
+	d.writes += uint64(len(updates))
+	d.operate(ctx, applyTimeout, func(ctx context.Context) func() {
+		results, err := d.Driver.Apply(ctx, updates)
+		if err == nil && len(results) != len(updates) {
+			err = fmt.Errorf("%d results for %d updates", len(results), len(updates))
+		}
+		return func() {
+			d.writing = false
+			if err != nil {
+				d.doubt(fmt.Errorf("writing: %w", err))
+			} else if d.tables.Finish(results) {
+				d.doubt(errors.New("its entries were changed by someone else"))
+			}
+		}
+	})
+}
+
+// doubt has the device read back, after a pause in case the fault lasts.
+func (d *device) doubt(cause error) {
+	if d.connected && !d.stale && d.rereads.pause == 0 {
+		d.log.Warn("device will be read back", zap.Error(cause))
+	}
+	d.lastError, d.stale = cause, true
+	if len(d.resyncs) == 0 {
+		d.rereads.start(func() {})
+	}
+}
+
+// rest is for when all that can be written has been.
+func (d *device) rest() {
+	d.rereads.reset()
+	_, failed := d.tables.Backlog()
+	switch {
+	case failed > 0 && !d.refusing:
+		d.log.Warn("device refuses entries; they will be retried", zap.Int("entries", failed), zap.Error(d.lastError))
+	case failed == 0 && d.refusing:
+		d.log.Info("device holds every entry again")
+	}
+	if d.refusing = failed > 0; d.refusing {
+		d.retries.start(d.tables.Retry)
+	} else {
+		d.retries.reset()
+	}
+}
+
+// Answered implements [reconcile.Observer].
+func (d *device) Answered(key hal.Key) {
+	if err := d.tables.State(key).Err; err != nil {
+		d.lastError = err
+	}
+	if key.Table == hal.Labels {
+		d.fib.answer(key.Label)
+	}
+}
+
+// Using implements [reconcile.Observer].
+func (d *device) Using(neighbor reconcile.Neighbor) { d.fib.options.Resolve(d.nextHop(neighbor)) }
+
+func (d *device) nextHop(neighbor reconcile.Neighbor) ldp.NextHop {
+	return ldp.NextHop{Interface: d.interfaces[neighbor.Port], Gateway: neighbor.Address}
+}

@@ -1,0 +1,184 @@
+// Package fib turns a router's forwarding intent into entries, and keeps every
+// device equal to them.
+package fib
+
+import (
+	"context"
+	"errors"
+	"net/netip"
+	"sync"
+
+	"github.com/gaissmai/bart"
+	"go.uber.org/zap"
+
+	"github.com/splice-mpls/splice/hal"
+	"github.com/splice-mpls/splice/hal/label"
+	"github.com/splice-mpls/splice/ldp"
+)
+
+// Options describe a [FIB]. Its callbacks run on the FIB's goroutine: they may
+// tell the FIB things, but must not ask it anything.
+type Options struct {
+	Devices []Device
+	// Confirm takes the answers to label intents. It must not keep the slice.
+	Confirm func([]ldp.Result)
+	// Resolve hears of each next hop whose MAC address is newly needed.
+	Resolve func(ldp.NextHop)
+	Log     *zap.Logger // nil for none
+}
+
+// Device is a switch and its part in the router. The caller runs the driver,
+// and passes on [FIB.Connected] and [FIB.Disconnected].
+type Device struct {
+	Name   DeviceName
+	Driver hal.Device
+	Ports  []Port
+}
+
+// DeviceName tells the devices of one router apart.
+type DeviceName string
+
+// Port ties an interface to a port of a device.
+type Port struct {
+	Interface ldp.InterfaceName
+	ID        hal.PortID
+	MAC       hal.MAC
+}
+
+// ErrStopped is the error of a question to a FIB that has stopped.
+var ErrStopped = errors.New("forwarding is no longer being programmed")
+
+// FIB is the forwarding state of one router. Its methods are safe for
+// concurrent use, and those without a context never block.
+type FIB struct {
+	options Options
+	inbox   *inbox
+	stopped chan struct{}
+
+	// The rest belongs to the goroutine of Run.
+	devices    []*device
+	attached   map[ldp.InterfaceName]attachment
+	routes     bart.Table[[]ldp.Path]
+	local      map[netip.Addr]bool
+	neighbors  bart.Table[int] // resolved addresses, and on how many ports
+	labels     map[label.Label]binding
+	results    []ldp.Result
+	operations sync.WaitGroup
+}
+
+// attachment is where an interface is plugged in.
+type attachment struct {
+	device *device
+	port   hal.PortID
+}
+
+// New returns a FIB whose links are all up and whose devices are disconnected.
+func New(options Options) *FIB {
+	if options.Log == nil {
+		options.Log = zap.NewNop()
+	}
+	f := &FIB{
+		options:  options,
+		inbox:    newInbox(),
+		stopped:  make(chan struct{}),
+		attached: map[ldp.InterfaceName]attachment{},
+		local:    map[netip.Addr]bool{},
+		labels:   map[label.Label]binding{},
+	}
+	for _, spec := range options.Devices {
+		d := newDevice(f, spec)
+		f.devices = append(f.devices, d)
+		for _, port := range spec.Ports {
+			f.attached[port.Interface] = attachment{d, port.ID}
+		}
+	}
+	return f
+}
+
+// Run programs the devices until ctx ends, and leaves their entries in place.
+// It deletes whatever is not wanted, so tell the FIB what is known first.
+func (f *FIB) Run(ctx context.Context) {
+	defer close(f.stopped)
+	for {
+		select {
+		case <-f.inbox.ready:
+			f.step(ctx)
+		case <-ctx.Done():
+			f.operations.Wait()
+			for _, d := range f.devices {
+				d.retries.reset()
+				d.rereads.reset()
+			}
+			return
+		}
+	}
+}
+
+func (f *FIB) step(ctx context.Context) {
+	mail := f.inbox.take()
+	for _, event := range mail.events {
+		event()
+	}
+	for _, intent := range mail.intents {
+		if intent.Match.Label == label.None {
+			f.setRoute(intent)
+		} else {
+			f.setLabel(intent)
+		}
+	}
+	for _, d := range f.devices {
+		d.advance(ctx)
+	}
+	if len(f.results) > 0 {
+		f.options.Confirm(f.results)
+		f.results = nil
+	}
+	for _, question := range mail.questions {
+		question()
+	}
+}
+
+// Intents takes the router's latest wishes. It does not keep the slice.
+func (f *FIB) Intents(intents []ldp.Intent) { f.inbox.addIntents(intents) }
+
+// SetLocal says whether an address is the router's own.
+func (f *FIB) SetLocal(address netip.Addr, local bool) {
+	f.inbox.addEvent(func() { f.setLocal(address, local) })
+}
+
+// SetNeighbor gives a neighbour's MAC address, or zero once that is not known.
+func (f *FIB) SetNeighbor(neighbor ldp.NextHop, mac hal.MAC) {
+	f.inbox.addEvent(func() { f.setNeighbor(neighbor, mac) })
+}
+
+// SetLink says whether an interface can carry traffic.
+func (f *FIB) SetLink(name ldp.InterfaceName, up bool) {
+	f.inbox.addEvent(func() {
+		if at, ok := f.attached[name]; ok {
+			at.device.tables.SetLink(at.port, up)
+		}
+	})
+}
+
+// Connected says that a device takes writes, and that its tables may hold anything.
+func (f *FIB) Connected(name DeviceName) { f.tell(name, (*device).connect) }
+
+// Disconnected says that a device is out of reach.
+func (f *FIB) Disconnected(name DeviceName) { f.tell(name, (*device).disconnect) }
+
+func (f *FIB) tell(name DeviceName, event func(*device)) {
+	f.inbox.addEvent(func() {
+		if d := f.device(name); d != nil {
+			event(d)
+		}
+	})
+}
+
+func (f *FIB) device(name DeviceName) *device {
+	for _, d := range f.devices {
+		if d.Name == name {
+			return d
+		}
+	}
+	return nil
+}
