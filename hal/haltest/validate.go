@@ -18,8 +18,6 @@ func validate(update hal.Update) error {
 
 func validKey(key hal.Key) bool {
 	switch key.Table {
-	case hal.NextHops, hal.Groups:
-		return key.ID != 0
 	case hal.Routes:
 		return key.Prefix.IsValid() && key.Prefix == key.Prefix.Masked()
 	case hal.Labels:
@@ -31,6 +29,8 @@ func validKey(key hal.Key) bool {
 
 func validValue(entry hal.Entry) bool {
 	switch entry := entry.(type) {
+	case hal.NextHop, hal.Group:
+		return entry.Key().ID != 0
 	case hal.Route:
 		return entry.Action.Verb != hal.Unwrap && validAction(entry.Action)
 	case hal.Label:
