@@ -1,0 +1,105 @@
+package config
+
+import (
+	"fmt"
+	"net"
+	"net/netip"
+	"regexp"
+	"strings"
+	"unicode"
+
+	"go.uber.org/zap/zapcore"
+
+	"github.com/splice-mpls/splice/controller/config/yamlfile"
+	"github.com/splice-mpls/splice/hal"
+	"github.com/splice-mpls/splice/ldp"
+)
+
+const notInThisVersion = "is not in this version of Splice"
+
+// values says how each kind of value is written.
+var values = []yamlfile.Option{
+	yamlfile.Enum(ldp.Independent, ldp.Ordered),
+	yamlfile.Enum(ldp.Liberal, ldp.Conservative),
+	yamlfile.Enum(zapcore.DebugLevel, zapcore.InfoLevel, zapcore.WarnLevel, zapcore.ErrorLevel),
+	only(P4Runtime, "linecard"),
+	only(Ethernet, "atm", "frame-relay"),
+	yamlfile.Scalar(parseAddress),
+	yamlfile.Scalar(parsePrefix),
+	yamlfile.Scalar(parseMAC),
+	yamlfile.Scalar(parseDeviceName),
+	yamlfile.Scalar(parseInterfaceName),
+	yamlfile.Refuse[Device]("is for line cards, which this version of Splice does not drive; remove it", "serial"),
+	yamlfile.Refuse[Interface]("is for ATM or Frame Relay, which "+notInThisVersion+"; remove it",
+		"ranges", "directionality", "merge", "dlci-bits"),
+}
+
+// only reads an enumeration of which this version has one value.
+func only[T ~string](supported T, unsupported ...T) yamlfile.Option {
+	return yamlfile.Scalar(func(text string) (T, error) {
+		if value, err := yamlfile.Choose(text, unsupported...); err == nil {
+			return "", fmt.Errorf("%s %s; only %s is", value, notInThisVersion, supported)
+		}
+		return yamlfile.Choose(text, supported)
+	})
+}
+
+func parseAddress(text string) (netip.Addr, error) {
+	address, err := netip.ParseAddr(text)
+	if err != nil || !address.Is4() {
+		return netip.Addr{}, fmt.Errorf("%q is not an IPv4 address; write it like 192.0.2.1", text)
+	}
+	if !isUnicast(address) {
+		return netip.Addr{}, fmt.Errorf("neighbours cannot reach %v; write a unicast address of this router", address)
+	}
+	return address, nil
+}
+
+func isUnicast(address netip.Addr) bool {
+	return address.IsGlobalUnicast() || address.IsLinkLocalUnicast()
+}
+
+func parsePrefix(text string) (netip.Prefix, error) {
+	prefix, err := netip.ParsePrefix(text)
+	if err != nil || !prefix.Addr().Is4() {
+		return netip.Prefix{}, fmt.Errorf("%q is not an IPv4 address with a prefix length; write it like 192.0.2.1/24", text)
+	}
+	return prefix, nil
+}
+
+func parseMAC(text string) (hal.MAC, error) {
+	octets, err := net.ParseMAC(text)
+	if err != nil || len(octets) != len(hal.MAC{}) {
+		return hal.MAC{}, fmt.Errorf("%q is not a MAC address; write it like 02:00:00:00:00:01", text)
+	}
+	mac := hal.MAC(octets)
+	if mac == (hal.MAC{}) || mac[0]&1 != 0 {
+		return hal.MAC{}, fmt.Errorf("%v is not a unicast address; start it with 02", mac)
+	}
+	return mac, nil
+}
+
+var deviceName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,62}$`)
+
+func parseDeviceName(text string) (DeviceName, error) {
+	if !deviceName.MatchString(text) {
+		return "", fmt.Errorf("%q cannot name a device; start with a letter or digit, and use up to 63 of those, '.', '_' and '-'", text)
+	}
+	return DeviceName(text), nil
+}
+
+func parseInterfaceName(text string) (ldp.InterfaceName, error) {
+	const longest = 15
+	forbidden := func(r rune) bool {
+		return r > unicode.MaxASCII || !unicode.IsPrint(r) || strings.ContainsRune(" /:%", r)
+	}
+	switch {
+	case strings.ContainsFunc(text, forbidden):
+		return "", fmt.Errorf("%q cannot name a Linux interface; use ASCII without spaces, '/', ':' or '%%'", text)
+	case len(text) > longest:
+		return "", fmt.Errorf("%q is too long for a Linux interface; use at most %d characters", text, longest)
+	case text == "." || text == ".." || text == "all" || text == "default":
+		return "", fmt.Errorf("%q is a name that Linux reserves; choose another", text)
+	}
+	return ldp.InterfaceName(text), nil
+}
