@@ -17,6 +17,9 @@ const (
 	CPUPort  = 255
 )
 
+// Program is the switch's name on PATH.
+const Program = "simple_switch_grpc"
+
 // Start runs simple_switch_grpc, without a pipeline, on the given interfaces
 // of ns. It returns before the switch listens.
 func Start(ns *netns.Namespace, ports map[hal.PortID]string, logPath string) (*netns.Process, error) {
@@ -25,5 +28,5 @@ func Start(ns *netns.Namespace, ports map[hal.PortID]string, logPath string) (*n
 		args = append(args, "--interface", fmt.Sprintf("%d@%s", port, ports[port]))
 	}
 	args = append(args, "--", "--grpc-server-addr", Address, "--cpu-port", fmt.Sprint(CPUPort))
-	return netns.Start(ns.Command("simple_switch_grpc", args...), logPath)
+	return netns.Start(ns.Command(Program, args...), logPath)
 }

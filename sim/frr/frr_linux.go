@@ -2,15 +2,12 @@ package frr
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"net"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
-	"time"
 
 	"github.com/splice-mpls/splice/sim/netns"
 )
@@ -79,7 +76,7 @@ func (r *Router) start(ctx context.Context, daemon, config string) error {
 		return err
 	}
 	r.daemons = append(r.daemons, process)
-	if err := r.await(ctx, process, daemon+".vty"); err != nil {
+	if err := process.AwaitSocket(ctx, filepath.Join(r.dir, daemon+".vty")); err != nil {
 		return fmt.Errorf("FRR's %s: %w", daemon, err)
 	}
 	return nil
@@ -94,25 +91,6 @@ func find(daemon string) (string, error) {
 		}
 	}
 	return "", fmt.Errorf("%s is not in %s; install FRR", daemon, strings.Join(folders, " or "))
-}
-
-func (r *Router) await(ctx context.Context, process *netns.Process, socket string) error {
-	for {
-		conn, err := net.Dial("unix", filepath.Join(r.dir, socket))
-		if err == nil {
-			return conn.Close()
-		}
-		if !errors.Is(err, os.ErrNotExist) && !errors.Is(err, syscall.ECONNREFUSED) {
-			return err
-		}
-		select {
-		case <-process.Done():
-			return process.Ended()
-		case <-ctx.Done():
-			return context.Cause(ctx)
-		case <-time.After(20 * time.Millisecond):
-		}
-	}
 }
 
 // Vtysh runs commands in one vtysh session and returns what they print.

@@ -1,7 +1,10 @@
 package netns
 
 import (
+	"context"
+	"errors"
 	"fmt"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -76,6 +79,26 @@ func (p *Process) Ended() error {
 		return fmt.Errorf("ended (%v), and %s closes with %q", p.cmd.ProcessState, filepath.Base(p.logPath), lastLine)
 	default:
 		return nil
+	}
+}
+
+// AwaitSocket waits until the program takes connections on a Unix socket.
+func (p *Process) AwaitSocket(ctx context.Context, path string) error {
+	for {
+		conn, err := net.Dial("unix", path)
+		if err == nil {
+			return conn.Close()
+		}
+		if !errors.Is(err, os.ErrNotExist) && !errors.Is(err, syscall.ECONNREFUSED) {
+			return err
+		}
+		select {
+		case <-p.done:
+			return p.Ended()
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		case <-time.After(20 * time.Millisecond):
+		}
 	}
 }
 
