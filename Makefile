@@ -1,0 +1,47 @@
+# make          build the programs into bin/
+# make test     run every test; RACE=1 adds the race detector, which needs a C compiler
+# make lint     check the Go code and the workflows
+# make p4       recompile the P4 program; needs p4c
+# make proto    regenerate the API's Go code
+
+PACKAGES ?= ./...
+# Packages tested at once. Labs start many processes each, so more only starves them.
+JOBS ?= 2
+TESTFLAGS ?=
+
+export CGO_ENABLED = 0
+
+# Each tool is pinned in a module of its own, and built on first use.
+tool = go tool -modfile=.tools/$(1)/go.mod
+
+ifeq ($(RACE),1)
+go_test = env CGO_ENABLED=1 go test -race
+else
+go_test = go test
+endif
+
+.PHONY: all test lint p4 proto clean
+
+all:
+	go build -o bin/ ./cmd/...
+
+# -count=1, because a cached result cannot know that FRR or bmv2 has been installed since.
+test:
+	$(call tool,gotestsum) gotestsum --format=pkgname --format-hide-empty-pkg --raw-command -- \
+		$(go_test) -json -count=1 -p=$(JOBS) $(TESTFLAGS) $(PACKAGES)
+
+lint:
+	go vet $(PACKAGES)
+	$(call tool,lint) golangci-lint run $(PACKAGES)
+	$(call tool,actionlint) actionlint .github/workflows/*.yml
+
+p4:
+	go generate ./p4
+
+proto:
+	$(call tool,proto) buf lint controller/api
+	$(call tool,proto) buf format --write controller/api
+	$(call tool,proto) buf generate --template controller/api/buf.gen.yaml controller/api
+
+clean:
+	rm -rf bin

@@ -1,0 +1,43 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/splice-mpls/splice/cmd/internal/show"
+)
+
+func (o *options) showCommand() *cobra.Command {
+	return group("show", "Print the router's state",
+		o.command("status", "The router at a glance", plain(show.Printer.Status)),
+		o.command("interfaces", "Configured interfaces, their ports and link state", plain(show.Printer.Interfaces)),
+		o.command("discovery", "Hello adjacencies, and why Hellos were dropped", plain(show.Printer.Discovery)),
+		o.command("neighbors", "Sessions, and why each was last reset", plain(show.Printer.Neighbors)),
+		o.command("bindings [PREFIX]", "Local and remote labels", byPrefix(show.Printer.Bindings)),
+		o.command("forwarding [PREFIX]", "Forwarding entries, their state and counters", byPrefix(show.Printer.Forwarding)),
+		o.command("devices", "Switches and cards, and how full their tables are", plain(show.Printer.Devices)),
+	)
+}
+
+func (o *options) clearCommand() *cobra.Command {
+	return group("clear", "Reset part of the router's state",
+		o.command("neighbor ID", "Reset all sessions with a router (192.0.2.2), or one label space's (192.0.2.2:1)",
+			func(ctx context.Context, printer show.Printer, args []string) error {
+				return printer.ClearNeighbor(ctx, args[0])
+			}),
+	)
+}
+
+func plain(view func(show.Printer, context.Context) error) action {
+	return func(ctx context.Context, printer show.Printer, _ []string) error { return view(printer, ctx) }
+}
+
+func byPrefix(view func(show.Printer, context.Context, *string) error) action {
+	return func(ctx context.Context, printer show.Printer, args []string) error {
+		if len(args) == 0 {
+			return view(printer, ctx, nil)
+		}
+		return view(printer, ctx, &args[0])
+	}
+}

@@ -1,0 +1,96 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/spf13/cobra"
+
+	"github.com/splice-mpls/splice/cmd/internal/show"
+	"github.com/splice-mpls/splice/controller/api"
+)
+
+// options are the flags that every command takes.
+type options struct {
+	socket string
+	json   bool
+}
+
+func newRoot() *cobra.Command {
+	var o options
+	root := group("splicectl", "Inspect and manage a Splice router", o.showCommand(), o.clearCommand())
+	root.SilenceErrors, root.SilenceUsage = true, true // main prints one line
+	flags := root.PersistentFlags()
+	flags.StringVar(&o.socket, "api", cmp.Or(os.Getenv("SPLICE_API"), api.DefaultSocket), "the daemon's `SOCKET`; SPLICE_API sets the default")
+	flags.BoolVar(&o.json, "json", false, "print one JSON document in place of tables")
+	return root
+}
+
+// group returns a command that only holds others. Left to itself, cobra would
+// answer a missing or mistyped one with help and exit status 0.
+func group(name, summary string, commands ...*cobra.Command) *cobra.Command {
+	var names []string
+	for _, command := range commands {
+		names = append(names, command.Name())
+	}
+	choices := strings.Join(names, ", ")
+	parent := &cobra.Command{
+		Use:   name,
+		Short: summary,
+		Args:  cobra.ArbitraryArgs,
+		RunE: func(_ *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return fmt.Errorf("missing command: choose from %s", choices)
+			}
+			return fmt.Errorf("unknown command %q: choose from %s", args[0], choices)
+		},
+	}
+	parent.AddCommand(commands...)
+	return parent
+}
+
+// action is the work of a command that talks to the daemon.
+type action func(ctx context.Context, printer show.Printer, args []string) error
+
+// command returns a command whose use, such as "bindings [PREFIX]", also says
+// how many arguments it takes.
+func (o *options) command(use, summary string, act action) *cobra.Command {
+	return &cobra.Command{
+		Use:               use,
+		Short:             summary,
+		Args:              argumentsAs(strings.Fields(use)[1:]),
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(command *cobra.Command, args []string) error {
+			client, err := api.Dial(o.socket)
+			if err != nil {
+				return failure{fmt.Errorf("%w (--api or SPLICE_API)", err)}
+			}
+			defer client.Close()
+			if err := act(command.Context(), show.Printer{Client: client, Out: command.OutOrStdout(), JSON: o.json}, args); err != nil {
+				return failure{err}
+			}
+			return nil
+		},
+	}
+}
+
+func argumentsAs(names []string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		switch {
+		case len(args) > len(names):
+			return fmt.Errorf("unexpected argument %q", args[len(names)])
+		case len(args) < len(names) && !strings.HasPrefix(names[len(args)], "["):
+			return fmt.Errorf("missing %s", names[len(args)])
+		}
+		for i, arg := range args {
+			if !utf8.ValidString(arg) {
+				return fmt.Errorf("%s %q is not UTF-8 text", strings.Trim(names[i], "[]"), arg)
+			}
+		}
+		return nil
+	}
+}
