@@ -1,0 +1,194 @@
+// Package controller joins an LDP speaker, a host's IP stack and forwarding
+// devices into one router.
+package controller
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"go.uber.org/zap"
+	"google.golang.org/grpc"
+
+	"github.com/splice-mpls/splice/controller/config"
+	"github.com/splice-mpls/splice/controller/fib"
+	"github.com/splice-mpls/splice/controller/host"
+	"github.com/splice-mpls/splice/controller/internal/apiserver"
+	"github.com/splice-mpls/splice/hal"
+	"github.com/splice-mpls/splice/ldp"
+	"github.com/splice-mpls/splice/ldp/speaker"
+)
+
+// Options are the parts of a router.
+type Options struct {
+	// Config describes it. If Config.API is empty, no socket is opened.
+	Config config.Config
+	Host   host.Host
+	// Devices has a driver for each of Config.Devices. The controller runs them.
+	Devices map[config.DeviceName]hal.Device
+	// Listen opens LDP's sockets. Nil stands for [speaker.Listen].
+	Listen func(ldp.Config) (speaker.Network, error)
+	// Log may be nil.
+	Log *zap.Logger
+}
+
+// Controller is one router.
+type Controller struct {
+	options  Options
+	log      *zap.Logger
+	created  time.Time
+	view     *hostView
+	resolver *resolver
+	devices  []*device
+	ports    []*port
+
+	ready   chan struct{} // closed once the fields below are set
+	stopped chan struct{}
+	fib     *fib.FIB
+	speaker *speaker.Speaker
+}
+
+// New returns a router that does nothing until it is run.
+func New(options Options) (*Controller, error) {
+	if options.Host == nil {
+		return nil, errors.New("the controller has no host: set Options.Host")
+	}
+	if options.Listen == nil {
+		options.Listen = speaker.Listen
+	}
+	c := &Controller{
+		options: options,
+		log:     cmp.Or(options.Log, zap.NewNop()),
+		created: time.Now(),
+		view:    newHostView(),
+		ready:   make(chan struct{}),
+		stopped: make(chan struct{}),
+	}
+	c.resolver = newResolver(options.Host, c.log)
+	devices := map[config.DeviceName]*device{}
+	for _, spec := range options.Config.Devices {
+		driver := options.Devices[spec.Name]
+		if driver == nil {
+			return nil, fmt.Errorf("device %q has no driver: add one to Options.Devices", spec.Name)
+		}
+		devices[spec.Name] = newDevice(c, spec, driver)
+		c.devices = append(c.devices, devices[spec.Name])
+	}
+	for _, spec := range options.Config.Interfaces {
+		if spec.Device == "" {
+			continue
+		}
+		d := devices[spec.Device]
+		if d == nil {
+			return nil, fmt.Errorf("interface %q is on device %q, which is not configured: add it to devices", spec.Name, spec.Device)
+		}
+		d.ports[spec.Port] = newPort(c, d, spec)
+		c.ports = append(c.ports, d.ports[spec.Port])
+	}
+	return c, nil
+}
+
+// RegisterAPI adds the management API to a server of the caller's own. Its
+// calls wait until the router has started.
+func (c *Controller) RegisterAPI(server *grpc.Server) { apiserver.New(backend{c}).Register(server) }
+
+// Run is the router, until ctx ends or the host can no longer be followed. It
+// then says goodbye to its peers and leaves the devices forwarding. It returns
+// nil if ctx ended it. Call it once.
+func (c *Controller) Run(ctx context.Context) error {
+	defer close(c.stopped)
+	running, fail := context.WithCancelCause(ctx)
+	defer fail(nil)
+	if err := c.run(running, fail); ctx.Err() == nil {
+		return err
+	}
+	return nil
+}
+
+// run starts the parts in stages, which stop in the opposite order.
+func (c *Controller) run(ctx context.Context, fail context.CancelCauseFunc) error {
+	// The socket comes first, so that a second daemon disturbs nothing.
+	stopAPI, err := c.serveAPI(fail)
+	if err != nil {
+		return err
+	}
+	defer stopAPI()
+
+	following := newStage(ctx)
+	defer following.stop()
+	first := c.follow(following, fail)
+	select {
+	case <-first.seen:
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+	settings, err := c.routerConfig()
+	if err != nil {
+		return err
+	}
+	router, err := ldp.NewRouter(settings, time.Now())
+	if err != nil {
+		return err
+	}
+
+	carrying := newStage(context.WithoutCancel(ctx))
+	defer carrying.stop()
+	for _, p := range c.ports {
+		if err := p.open(settings.RouterID); err != nil {
+			return err
+		}
+		p.start(carrying, fail)
+	}
+	network, err := c.options.Listen(settings)
+	if err != nil {
+		return err
+	}
+	c.fib = c.newFIB(following.ctx)
+	c.speaker = speaker.New(router, network, handler{c})
+	close(c.ready)
+	c.log.Info("router started", zap.Stringer("router-id", settings.RouterID))
+
+	for _, d := range c.devices {
+		carrying.start(d.run)
+	}
+	speaking := newStage(context.WithoutCancel(ctx))
+	speaking.start(c.speaker.Run)
+	following.start(func(ctx context.Context) { c.resolver.run(ctx, c.fib) })
+	following.start(func(ctx context.Context) {
+		// Any earlier, and it would delete entries for routes that it is about to hear of.
+		select {
+		case <-first.fed:
+		case <-ctx.Done():
+		}
+		c.fib.Run(ctx)
+	})
+
+	<-ctx.Done()
+	following.stop() // first, so that the sessions' end does not reach the devices
+	speaking.stop()
+	c.drainPorts()
+	c.log.Info("router stopped")
+	return context.Cause(ctx)
+}
+
+func (c *Controller) serveAPI(fail context.CancelCauseFunc) (stop func(), err error) {
+	if c.options.Config.API == "" {
+		return func() {}, nil
+	}
+	listener, err := apiserver.Listen(c.options.Config.API)
+	if err != nil {
+		return nil, err
+	}
+	server := grpc.NewServer(grpc.WaitForHandlers(true))
+	c.RegisterAPI(server)
+	served := make(chan struct{})
+	go func() {
+		defer close(served)
+		if err := server.Serve(listener); err != nil {
+			fail(fmt.Errorf("serving the API: %w", err))
+		}
+	}()
+	return func() { server.Stop(); <-served }, nil
+}

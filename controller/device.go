@@ -1,0 +1,99 @@
+package controller
+
+import (
+	"context"
+	"fmt"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/splice-mpls/splice/controller/config"
+	"github.com/splice-mpls/splice/controller/fib"
+	"github.com/splice-mpls/splice/hal"
+)
+
+// device runs one driver and is its [hal.Listener].
+type device struct {
+	controller *Controller
+	spec       config.Device
+	driver     hal.Device
+	log        *zap.Logger
+	ports      map[hal.PortID]*port
+	stopping   <-chan struct{}
+
+	mu          sync.Mutex
+	connected   bool
+	since       time.Time
+	cause       string // of the latest failure to connect; empty while connected
+	description hal.Description
+	punts       map[hal.PuntReason]uint64
+}
+
+func newDevice(c *Controller, spec config.Device, driver hal.Device) *device {
+	return &device{
+		controller: c,
+		spec:       spec,
+		driver:     driver,
+		log:        c.log.With(zap.String("device", string(spec.Name))),
+		ports:      map[hal.PortID]*port{},
+		punts:      map[hal.PuntReason]uint64{},
+	}
+}
+
+func (d *device) name() fib.DeviceName { return fib.DeviceName(d.spec.Name) }
+
+func (d *device) run(ctx context.Context) {
+	d.stopping = ctx.Done()
+	d.driver.Run(ctx, d)
+}
+
+func (d *device) Connected(description hal.Description) {
+	d.mu.Lock()
+	d.connected, d.since, d.cause, d.description = true, time.Now(), "", description
+	d.mu.Unlock()
+	d.log.Info("device connected", zap.String("model", description.Model))
+	// What it said of its ports before may have stopped being true unheard.
+	for _, p := range d.ports {
+		p.setDeviceLink(true)
+	}
+	d.controller.fib.Connected(d.name())
+	d.controller.resolver.everyone.raise()
+}
+
+func (d *device) Disconnected(cause error) {
+	select {
+	case <-d.stopping:
+		return
+	default:
+	}
+	text := fmt.Sprint(cause)
+	d.mu.Lock()
+	wasConnected, repeated := d.connected, d.cause == text
+	if wasConnected {
+		d.since = time.Now()
+	}
+	d.connected, d.cause = false, text
+	d.mu.Unlock()
+	if wasConnected {
+		d.controller.fib.Disconnected(d.name())
+	}
+	if !repeated {
+		d.log.Warn("device unreachable; retrying", zap.String("cause", text))
+	}
+}
+
+func (d *device) PortChanged(id hal.PortID, up bool) {
+	if p := d.ports[id]; p != nil {
+		p.setDeviceLink(up)
+	}
+}
+
+func (d *device) Received(packet hal.Packet) {
+	d.mu.Lock()
+	d.punts[packet.Reason]++
+	d.mu.Unlock()
+	if p := d.ports[packet.Port]; p != nil {
+		p.receive(packet)
+	}
+}

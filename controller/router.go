@@ -1,0 +1,104 @@
+package controller
+
+import (
+	"context"
+	"errors"
+	"net/netip"
+	"slices"
+
+	"go.uber.org/zap"
+
+	"github.com/splice-mpls/splice/controller/fib"
+	"github.com/splice-mpls/splice/ldp"
+	"github.com/splice-mpls/splice/ldp/wire"
+)
+
+// chunkSize is how many changes the router takes at a time: about a
+// millisecond's worth, between which its sessions get their turn.
+const chunkSize = 1000
+
+// feed hands the router any number of items without stalling its sessions. It
+// gives up once the router is stopping.
+func feed[T any](ctx context.Context, c *Controller, items []T, apply func(*ldp.Router, T)) {
+	for chunk := range slices.Chunk(items, chunkSize) {
+		err := c.speaker.Do(ctx, func(router *ldp.Router) {
+			for _, item := range chunk {
+				apply(router, item)
+			}
+		})
+		if err != nil {
+			return
+		}
+	}
+}
+
+func (c *Controller) routerConfig() (ldp.Config, error) {
+	id := c.options.Config.RouterID
+	if !id.IsValid() {
+		id = c.defaultRouterID()
+	}
+	if !id.IsValid() {
+		return ldp.Config{}, errors.New("the host has no IPv4 address to take as router ID: set router-id, or add an address to the loopback interface")
+	}
+	settings := c.options.Config.Router(id)
+	settings.Offload = len(c.devices) > 0
+	return settings, nil
+}
+
+// defaultRouterID returns the highest loopback address, else the highest of
+// all, counting those that the ports are about to get.
+func (c *Controller) defaultRouterID() netip.Addr {
+	loopback, all := c.view.allAddresses()
+	for _, p := range c.ports {
+		if routable(p.spec.Address) {
+			all = append(all, p.spec.Address.Addr())
+		}
+	}
+	for _, candidates := range [][]netip.Addr{loopback, all} {
+		if len(candidates) > 0 {
+			return slices.MaxFunc(candidates, netip.Addr.Compare)
+		}
+	}
+	return netip.Addr{}
+}
+
+func (c *Controller) newFIB(ctx context.Context) *fib.FIB {
+	options := fib.Options{
+		Confirm: func(results []ldp.Result) { feed(ctx, c, results, (*ldp.Router).Confirm) },
+		Resolve: c.resolver.request,
+		Log:     c.log,
+	}
+	for _, d := range c.devices {
+		spec := fib.Device{Name: d.name(), Driver: d.driver}
+		for _, p := range d.ports {
+			spec.Ports = append(spec.Ports, fib.Port{Interface: p.spec.Name, ID: p.spec.Port, MAC: p.mac})
+		}
+		options.Devices = append(options.Devices, spec)
+	}
+	return fib.New(options)
+}
+
+// handler takes what the router puts out.
+type handler struct{ *Controller }
+
+func (h handler) Intents(intents []ldp.Intent) { h.fib.Intents(intents) }
+
+func (h handler) Events(events []ldp.Event) {
+	for _, event := range events {
+		var fields []zap.Field
+		if event.Peer != (wire.ID{}) {
+			fields = append(fields, zap.Stringer("peer", event.Peer))
+		}
+		if event.Interface != "" {
+			fields = append(fields, zap.String("interface", string(event.Interface)))
+		}
+		if event.Detail != "" {
+			fields = append(fields, zap.String("detail", event.Detail))
+		}
+		level := zap.InfoLevel
+		if event.Kind.Alarming() {
+			level = zap.WarnLevel
+		}
+		h.log.Log(level, string(event.Kind), fields...)
+	}
+}
