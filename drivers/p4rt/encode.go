@@ -1,0 +1,133 @@
+package p4rt
+
+import (
+	"slices"
+
+	p4v1 "github.com/p4lang/p4runtime/go/p4/v1"
+
+	"github.com/splice-mpls/splice/hal"
+	"github.com/splice-mpls/splice/hal/label"
+)
+
+// call is an action with its arguments, in the order of action.params.
+type call struct {
+	action *action
+	args   arguments
+}
+
+// arguments has room for those of set_members, the longest list.
+type arguments [1 + 2*hal.MaxPaths]uint64
+
+// noLabel is how the pipeline writes [label.None].
+const noLabel = 1 << 20
+
+var updateTypes = map[hal.Operation]p4v1.Update_Type{
+	hal.Insert: p4v1.Update_INSERT,
+	hal.Modify: p4v1.Update_MODIFY,
+	hal.Delete: p4v1.Update_DELETE,
+}
+
+func (s *schema) encodeUpdate(update hal.Update) (*p4v1.Update, error) {
+	updateType, known := updateTypes[update.Operation]
+	if !known || update.Entry == nil {
+		return nil, invalid("an update takes an operation and an entry")
+	}
+	entry, err := s.encodeKey(update.Entry.Key())
+	if err == nil && update.Operation != hal.Delete {
+		entry.Action, err = s.encodeAction(update.Entry)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &p4v1.Update{Type: updateType, Entity: entity(entry)}, nil
+}
+
+func entity(entry *p4v1.TableEntry) *p4v1.Entity {
+	return &p4v1.Entity{Entity: &p4v1.Entity_TableEntry{TableEntry: entry}}
+}
+
+func (s *schema) encodeAction(entry hal.Entry) (*p4v1.TableAction, error) {
+	c, err := s.callFor(entry)
+	if err != nil {
+		return nil, err
+	}
+	params := make([]*p4v1.Action_Param, len(c.action.params))
+	for i, param := range c.action.params {
+		value, err := param.encode(c.args[i])
+		if err != nil {
+			return nil, err
+		}
+		params[i] = &p4v1.Action_Param{ParamId: param.id, Value: value}
+	}
+	return &p4v1.TableAction{Type: &p4v1.TableAction_Action{Action: &p4v1.Action{ActionId: c.action.id, Params: params}}}, nil
+}
+
+// callFor returns the one way in which the driver writes entry.
+func (s *schema) callFor(entry hal.Entry) (call, error) {
+	switch e := entry.(type) {
+	case hal.Port:
+		return call{s.setPort, arguments{macNumber(e.MAC)}}, nil
+	case hal.NextHop:
+		if e.ID == 0 {
+			return call{}, invalid("ID 0 names no next hop")
+		}
+		return call{s.setNextHop, arguments{uint64(e.Port), macNumber(e.Source), macNumber(e.Destination)}}, nil
+	case hal.Group:
+		if e.ID == 0 {
+			return call{}, invalid("ID 0 names no group")
+		}
+		return s.groupCall(e.Members), nil
+	case hal.Route:
+		if e.Action.Verb == hal.Unwrap {
+			return call{}, invalid("a route has no label to unwrap")
+		}
+		return s.actionCall(e.Action)
+	case hal.Label:
+		return s.actionCall(e.Action)
+	default:
+		return call{}, invalid("a %T cannot be written", entry)
+	}
+}
+
+func (s *schema) groupCall(members [hal.MaxPaths]hal.NextHopID) call {
+	if members == [hal.MaxPaths]hal.NextHopID{members[0]} {
+		return call{s.setMember, arguments{uint64(members[0])}}
+	}
+	c := call{action: s.setMembers}
+	pairs := c.args[1:]
+	for slot, member := range members {
+		if member != 0 {
+			c.args[0]++
+			pairs[0], pairs[1] = uint64(slot), uint64(member)
+			pairs = pairs[2:]
+		}
+	}
+	return c
+}
+
+func (s *schema) actionCall(a hal.Action) (call, error) {
+	switch {
+	case a == hal.Action{Verb: hal.ToHost}:
+		return call{action: s.toHost}, nil
+	case a == hal.Action{Verb: hal.Unwrap}:
+		return call{action: s.unwrap}, nil
+	case a.Verb != hal.Forward:
+		return call{}, invalid("the action must forward, or have a verb and nothing else")
+	}
+	c := call{s.forward, arguments{uint64(a.Group), uint64(a.TTLDecrement)}}
+	labels := a.Labels[:1]
+	if slices.Max(a.Labels[1:]) != label.None {
+		c.action, labels = s.forwardMultipath, a.Labels[:]
+	}
+	for slot, l := range labels {
+		switch {
+		case l == label.None:
+			c.args[2+slot] = noLabel
+		case l == label.Generic(l.Value()):
+			c.args[2+slot] = uint64(l.Value())
+		default:
+			return call{}, invalid("a P4 switch cannot send label %v", l)
+		}
+	}
+	return c, nil
+}
