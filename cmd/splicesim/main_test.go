@@ -1,0 +1,102 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"io"
+	"net"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/splice-mpls/splice/controller/api"
+)
+
+func TestDemoShowsTheAdvertisedLabelsOnTheLinks(t *testing.T) {
+	var stdout, stderr strings.Builder
+	if exit := run(t.Context(), []string{"demo"}, &stdout, &stderr); exit != 0 {
+		t.Fatalf("exit %d: %s", exit, &stderr)
+	}
+	text := regexp.MustCompile(` +`).ReplaceAllString(stdout.String(), " ")
+	toH1 := regexp.MustCompile(`\(h1\) \S+ (\d+) (\d+) \d+`).FindStringSubmatch(text)
+	toH2 := regexp.MustCompile(`\(h2\) \d+ (\d+) (\d+) \S+`).FindStringSubmatch(text)
+	if toH1 == nil || toH2 == nil || strings.Count(text, "operational") != 3 {
+		t.Fatalf("labels or sessions are missing:\n%s", text)
+	}
+	for _, want := range []string{
+		"r1 → r2 [" + toH2[1] + "][IP] ttl 63 push at r1",
+		"r2 → r3 [" + toH2[2] + "][IP] ttl 62 swap at r2",
+		"r3 → r4 [IP] ttl 61 pop at r3",
+		"r4 → r3 [" + toH1[2] + "][IP] ttl 63 push at r4",
+		"r3 → r2 [" + toH1[1] + "][IP] ttl 62 swap at r3",
+		"r2 → r1 [IP] ttl 61 pop at r2",
+	} {
+		if !strings.Contains(text, want) {
+			t.Errorf("no %q in:\n%s", want, text)
+		}
+	}
+}
+
+func TestUpServesUntilInterrupted(t *testing.T) {
+	ctx, interrupt := context.WithCancel(t.Context())
+	defer interrupt()
+	output, stdout := io.Pipe()
+	exit := make(chan int, 1)
+	go func() {
+		exit <- run(ctx, []string{"up", "../../sim/lab/examples/ring.yaml"}, stdout, t.Output())
+		stdout.Close()
+	}()
+	var socket string
+	for lines := bufio.NewScanner(output); lines.Scan() && !strings.Contains(lines.Text(), "Ctrl-C"); {
+		if _, command, found := strings.Cut(lines.Text(), "splicectl --api "); found {
+			socket = strings.TrimSuffix(command, " show neighbors")
+		}
+	}
+	client, err := api.Dial(socket)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer client.Close()
+	if status, err := client.GetStatus(ctx, &api.GetStatusRequest{}); status.GetSessions() != 2 {
+		t.Errorf("status %v, error %v", status, err)
+	}
+	interrupt()
+	if status := <-exit; status != 0 {
+		t.Errorf("exit %d", status)
+	}
+	if _, err := api.Dial(socket); err == nil {
+		t.Error("the socket outlived the lab")
+	}
+}
+
+func TestMistakesGetOneLineAndAStatus(t *testing.T) {
+	taken, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer taken.Close()
+	for _, test := range []struct {
+		args string
+		exit int
+		want string
+	}{
+		{"", exitUsage, "missing command"},
+		{"dmeo", exitUsage, `unknown command "dmeo"`},
+		{"up", exitUsage, "see 'splicesim up --help'"},
+		{"up lab.yaml --switch tofino", exitUsage, `unknown switch "tofino"`},
+		{"up lab.yaml --switch bmv2", exitUsage, "add --netns"},
+		{"up absent.yaml", exitFailed, "absent.yaml"},
+		{"up ../../sim/lab/examples/frr.yaml", exitFailed, "edge is an FRR router"},
+		{"switch -i veth1", exitUsage, "is not PORT@NAME"},
+		{"switch -i 255@veth1", exitUsage, "there is no port 255"},
+		{"switch -i 1@veth1 -i 2@veth1", exitUsage, "repeats"},
+		{"switch -i 1@no-such-link", exitFailed, "interface"},
+		{"switch --listen " + taken.Addr().String(), exitFailed, "address already in use"},
+	} {
+		var stderr strings.Builder
+		exit := run(t.Context(), strings.Fields(test.args), io.Discard, &stderr)
+		if got := stderr.String(); exit != test.exit || !strings.Contains(got, test.want) || strings.Count(got, "\n") != 1 {
+			t.Errorf("splicesim %s: exit %d with %q, want %d with %q", test.args, exit, got, test.exit, test.want)
+		}
+	}
+}

@@ -1,0 +1,30 @@
+package main
+
+import (
+	"sync"
+
+	"github.com/splice-mpls/splice/hal"
+	"github.com/splice-mpls/splice/sim/p4switch"
+	"github.com/splice-mpls/splice/sim/rawlink"
+)
+
+// attach makes a Linux interface one of the switch's ports.
+func attach(device *p4switch.Switch, port hal.PortID, name string) (detach func(), err error) {
+	socket, err := rawlink.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	device.Attach(port, socket.Send)
+	var listening sync.WaitGroup
+	listening.Go(func() {
+		socket.Listen(func(frame []byte, outgoing bool) {
+			if !outgoing {
+				device.Receive(port, frame)
+			}
+		})
+	})
+	return func() {
+		socket.Close()
+		listening.Wait()
+	}, nil
+}

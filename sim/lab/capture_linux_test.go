@@ -1,0 +1,97 @@
+package lab_test
+
+import (
+	"net/netip"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/gopacket/gopacket"
+	"github.com/gopacket/gopacket/layers"
+	"github.com/gopacket/gopacket/pcapgo"
+
+	"github.com/splice-mpls/splice/sim/lab"
+	"github.com/splice-mpls/splice/sim/topology"
+)
+
+// capture keeps the frames of a lab.
+type capture struct {
+	mu     sync.Mutex
+	frames []lab.Frame
+}
+
+func (c *capture) add(frame lab.Frame) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.frames = append(c.frames, frame)
+}
+
+func (c *capture) all() []lab.Frame {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return slices.Clone(c.frames)
+}
+
+func decode(frame lab.Frame) gopacket.Packet {
+	return gopacket.NewPacket(frame.Data, layers.LayerTypeEthernet, gopacket.NoCopy)
+}
+
+// firstHopLDP reports whether a frame is LDP on its way out of the router that
+// wrote it. Later hops of the same segment would look like retransmissions.
+func firstHopLDP(frame lab.Frame) bool {
+	packet := decode(frame)
+	if packet.TransportLayer() == nil || !frame.From.Node.Owns(source(packet)) {
+		return false
+	}
+	from, to := packet.TransportLayer().TransportFlow().Endpoints()
+	return from.String() == "646" || to.String() == "646"
+}
+
+// checkWithTshark has an independent decoder read all the LDP in the lab.
+func checkWithTshark(t *testing.T, network *topology.Topology, frames []lab.Frame) {
+	frames = slices.DeleteFunc(frames, func(frame lab.Frame) bool { return !firstHopLDP(frame) })
+	path := filepath.Join(t.TempDir(), "ldp.pcap")
+	writePcap(t, path, frames)
+	output, err := exec.Command("tshark", "-n", "-r", path, "-T", "fields", "-e", "ldp.msg.type", "-e", "_ws.malformed").Output()
+	must(t, err)
+	lines := strings.Split(strings.TrimSuffix(string(output), "\n"), "\n")
+	if len(lines) != len(frames) {
+		t.Fatalf("tshark printed %d lines for %d frames", len(lines), len(frames))
+	}
+	decoded := map[*topology.Node][]string{}
+	for i, line := range lines {
+		types, malformed, _ := strings.Cut(line, "\t")
+		sender := frames[i].From.Node
+		if malformed != "" {
+			t.Errorf("tshark finds %s in %s from %s: %x", malformed, types, sender.Name, frames[i].Data)
+		}
+		decoded[sender] = append(decoded[sender], strings.Split(types, ",")...)
+	}
+	for _, router := range network.OfKind(topology.Splice) {
+		for name, code := range map[string]string{"Hello": "0x0100", "Initialization": "0x0200", "Address": "0x0300", "Label Mapping": "0x0400"} {
+			if !slices.Contains(decoded[router], code) {
+				t.Errorf("tshark decoded no %s from %s", name, router.Name)
+			}
+		}
+	}
+}
+
+func writePcap(t *testing.T, path string, frames []lab.Frame) {
+	file, err := os.Create(path)
+	must(t, err)
+	writer := pcapgo.NewWriter(file)
+	must(t, writer.WriteFileHeader(1<<16, layers.LinkTypeEthernet))
+	for _, frame := range frames {
+		must(t, writer.WritePacket(gopacket.CaptureInfo{Timestamp: frame.Time, CaptureLength: len(frame.Data), Length: len(frame.Data)}, frame.Data))
+	}
+	must(t, file.Close())
+}
+
+func source(packet gopacket.Packet) netip.Addr {
+	address, _ := netip.AddrFromSlice(packet.NetworkLayer().NetworkFlow().Src().Raw())
+	return address
+}

@@ -1,0 +1,180 @@
+package lab
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/splice-mpls/splice/hal"
+	"github.com/splice-mpls/splice/sim/bmv2"
+	"github.com/splice-mpls/splice/sim/frr"
+	"github.com/splice-mpls/splice/sim/netns"
+	"github.com/splice-mpls/splice/sim/topology"
+)
+
+// Namespaces is a lab with a network namespace for each node. A Splice router
+// is a switch, spliced, and FRR's zebra and ospfd on spliced's interfaces.
+type Namespaces struct {
+	*Lab
+	options NamespaceOptions
+	nodes   map[string]*machine
+}
+
+// machine is one node's namespace and what runs in it.
+type machine struct {
+	*netns.Namespace
+	device, spliced *netns.Process
+	frr             *frr.Router
+}
+
+// StartInNamespaces builds a lab, which takes root and FRR. It returns once
+// the programs run; [Lab.Settle] waits for the protocols.
+func StartInNamespaces(ctx context.Context, t *topology.Topology, options NamespaceOptions) (*Namespaces, error) {
+	if err := options.check(); err != nil {
+		return nil, err
+	}
+	n := &Namespaces{options: options, nodes: map[string]*machine{}}
+	_, err := start(ctx, t, options.Options, func(l *Lab) error {
+		n.Lab, l.form = l, n
+		if err := n.wire(ctx); err != nil {
+			return err
+		}
+		l.onClose(n.stopRouters)
+		starts, ctx := errgroup.WithContext(ctx)
+		for _, router := range t.Routers() {
+			starts.Go(func() error {
+				if err := n.startRouter(ctx, router); err != nil {
+					return fmt.Errorf("%s: %w", router.Name, err)
+				}
+				return nil
+			})
+		}
+		return starts.Wait()
+	})
+	if err != nil {
+		return nil, err
+	}
+	return n, nil
+}
+
+func (o NamespaceOptions) check() error {
+	if os.Geteuid() != 0 {
+		return fmt.Errorf("a lab in namespaces takes root, and this is user %d; use sudo, or run the lab in one process", os.Geteuid())
+	}
+	device, known := map[Switch]string{Embedded: o.Splicesim, BMv2: bmv2.Program}[o.Switch]
+	if !known {
+		return fmt.Errorf("there is no switch %q; choose %s or %s", o.Switch, Embedded, BMv2)
+	}
+	for _, program := range []string{"ip", "ethtool", "vtysh", o.Spliced, device} {
+		if _, err := exec.LookPath(program); err != nil {
+			return fmt.Errorf("a lab in namespaces needs the program %q; install it, or add its folder to PATH", program)
+		}
+	}
+	return nil
+}
+
+// Namespace returns a node's namespace. The node must exist.
+func (n *Namespaces) Namespace(node string) *netns.Namespace { return n.nodes[node].Namespace }
+
+// FRR returns a router's FRR, which on a Splice router has no ldpd. The router
+// must exist.
+func (n *Namespaces) FRR(router string) *frr.Router { return n.nodes[router].frr }
+
+func (n *Namespaces) startRouter(ctx context.Context, router *topology.Node) (err error) {
+	m := n.nodes[router.Name]
+	if router.Kind == topology.Splice {
+		if m.device, err = n.startSwitch(router); err != nil {
+			return err
+		}
+		if m.spliced, err = n.startSpliced(router); err != nil {
+			return err
+		}
+	}
+	m.frr, err = frr.Start(ctx, m.Namespace, n.path(router.Name, "frr"), frrConfig(router))
+	return err
+}
+
+func (n *Namespaces) startSwitch(router *topology.Node) (*netns.Process, error) {
+	ns, log := n.Namespace(router.Name), n.path(router.Name, "switch.log")
+	ports := map[hal.PortID]string{}
+	args := []string{"switch", "--listen", switchAddress, "--device-id", fmt.Sprint(switchID)}
+	for _, end := range router.Ends {
+		ports[end.Port] = cable(end)
+		args = append(args, "--interface", fmt.Sprintf("%d@%s", end.Port, cable(end)))
+	}
+	if n.options.Switch == BMv2 {
+		return bmv2.Start(ns, ports, log)
+	}
+	return netns.Start(ns.Command(n.options.Splicesim, args...), log)
+}
+
+func (n *Namespaces) startSpliced(router *topology.Node) (*netns.Process, error) {
+	file, err := n.writeConfig(router)
+	if err != nil {
+		return nil, err
+	}
+	return netns.Start(n.Namespace(router.Name).Command(n.options.Spliced, "--config", file), n.LogFile(router.Name))
+}
+
+func frrConfig(router *topology.Node) frr.Config {
+	var ospf []frr.OSPFInterface
+	var ldp []string
+	for _, end := range router.Ends {
+		ospf = append(ospf, frr.OSPFInterface{Name: string(end.Interface), Cost: end.Link.Cost, Passive: !end.Link.Core()})
+		if end.Link.Core() {
+			ldp = append(ldp, string(end.Interface))
+		}
+	}
+	config := frr.Config{OSPF: frr.OSPF(router.RouterID, ospf)}
+	if router.Kind == topology.FRR {
+		config.LDP = frr.LDP(router.RouterID, ldp...)
+	}
+	return config
+}
+
+func (n *Namespaces) stopRouters() error {
+	var stops errgroup.Group
+	for name, m := range n.nodes {
+		stops.Go(func() error {
+			if err := m.stop(); err != nil {
+				return fmt.Errorf("%s: spliced did not stop cleanly: %w", name, err)
+			}
+			return nil
+		})
+	}
+	return stops.Wait()
+}
+
+func (m *machine) stop() (err error) {
+	if m.spliced != nil && m.spliced.Ended() == nil {
+		err = m.spliced.Stop()
+	}
+	if m.frr != nil {
+		m.frr.Stop()
+	}
+	if m.device != nil {
+		m.device.Kill()
+	}
+	return err
+}
+
+func (n *Namespaces) failure() error {
+	for name, m := range n.nodes {
+		if err := m.failure(); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+	}
+	return nil
+}
+
+func (m *machine) failure() error {
+	for _, process := range []*netns.Process{m.device, m.spliced} {
+		if process != nil && process.Ended() != nil {
+			return fmt.Errorf("a program %w", process.Ended())
+		}
+	}
+	return nil
+}

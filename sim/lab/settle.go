@@ -1,0 +1,134 @@
+package lab
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/splice-mpls/splice/controller/api"
+	"github.com/splice-mpls/splice/hal"
+	"github.com/splice-mpls/splice/sim/topology"
+)
+
+const settleInterval = 25 * time.Millisecond
+
+// Settle waits until every Splice router has a session with each neighbour,
+// and its switch has labelled paths along the shortest routes that the working
+// links allow. If ctx ends first, the error says what was still missing.
+func (l *Lab) Settle(ctx context.Context) error {
+	return l.await(ctx, l.settled)
+}
+
+// await repeats a check until it passes, a part of the lab fails, or ctx ends.
+func (l *Lab) await(ctx context.Context, check func(context.Context) error) error {
+	missing := errors.New("no router has answered")
+	for {
+		if err := l.form.failure(); err != nil {
+			return err
+		}
+		err := check(ctx)
+		if err == nil {
+			return nil
+		}
+		if ctx.Err() == nil {
+			missing = err
+		}
+		select {
+		case <-ctx.Done():
+			return fmt.Errorf("the lab is not ready (%w): %w", context.Cause(ctx), missing)
+		case <-time.After(settleInterval):
+		}
+	}
+}
+
+func (l *Lab) settled(ctx context.Context) error {
+	cuts := l.currentCuts()
+	for _, router := range l.topology.OfKind(topology.Splice) {
+		for _, check := range []func(context.Context, *topology.Node, topology.Cuts) error{l.checkSessions, l.checkPaths, l.checkDevices} {
+			if err := check(ctx, router, cuts); err != nil {
+				return fmt.Errorf("%s: %w", router.Name, err)
+			}
+		}
+	}
+	return nil
+}
+
+func (l *Lab) checkSessions(ctx context.Context, router *topology.Node, cuts topology.Cuts) error {
+	reply, err := l.Client(router.Name).ListNeighbors(ctx, &api.ListNeighborsRequest{})
+	if err != nil {
+		return err
+	}
+	for _, end := range router.Ends {
+		if end.Link.Core() && !cuts[end.Link] && !slices.ContainsFunc(reply.GetNeighbors(), func(n *api.Neighbor) bool {
+			return n.GetState() == api.SessionState_SESSION_STATE_OPERATIONAL && slices.Contains(n.GetInterfaces(), string(end.Interface))
+		}) {
+			return fmt.Errorf("no session with %s on %s", end.Peer().Node.Name, end.Interface)
+		}
+	}
+	return nil
+}
+
+func (l *Lab) checkDevices(ctx context.Context, router *topology.Node, _ topology.Cuts) error {
+	reply, err := l.Client(router.Name).ListDevices(ctx, &api.ListDevicesRequest{})
+	for _, device := range reply.GetDevices() {
+		if !device.GetConnected() || device.GetPendingEntries() > 0 || device.GetFailedEntries() > 0 {
+			return fmt.Errorf("its switch is behind; last error %q", device.GetLastError())
+		}
+	}
+	return err
+}
+
+func (l *Lab) checkPaths(ctx context.Context, router *topology.Node, cuts topology.Cuts) error {
+	entries, err := l.Forwarding(ctx, router.Name)
+	if err != nil {
+		return err
+	}
+	for prefix, exits := range l.topology.Routes(router, cuts) {
+		// Of more paths than a switch can use, any will do.
+		found, wanted := false, min(len(exits), hal.MaxPaths)
+		for _, entry := range entries {
+			if entry.GetPrefix() != prefix.String() {
+				continue
+			}
+			found = true
+			if entry.GetState() != api.EntryState_ENTRY_STATE_INSTALLED || len(entry.GetPaths()) < wanted ||
+				slices.ContainsFunc(entry.GetPaths(), func(path *api.Path) bool { return !follows(path, prefix, exits) }) {
+				return fmt.Errorf("%v is not yet switched along its shortest paths: %v", prefix, entry)
+			}
+		}
+		if !found {
+			return fmt.Errorf("no route to %v", prefix)
+		}
+	}
+	return nil
+}
+
+// follows reports whether a path takes one of the exits, with a label unless
+// the prefix ends at the next router.
+func follows(path *api.Path, prefix netip.Prefix, exits []*topology.End) bool {
+	return slices.ContainsFunc(exits, func(exit *topology.End) bool {
+		next := exit.Peer().Node
+		lastHop := prefix.Addr() == next.RouterID ||
+			slices.ContainsFunc(next.Ends, func(end *topology.End) bool { return end.Address.Masked() == prefix })
+		return string(exit.Interface) == path.GetInterface() && path.GetAction() != api.Action_ACTION_UNLABEL &&
+			(lastHop || path.GetOutLabel() != nil)
+	})
+}
+
+// Forwarding returns all of a Splice router's forwarding entries.
+func (l *Lab) Forwarding(ctx context.Context, router string) (entries []*api.ForwardingEntry, err error) {
+	stream, err := l.Client(router).ListForwarding(ctx, &api.ListForwardingRequest{})
+	for err == nil {
+		var page *api.ListForwardingResponse
+		page, err = stream.Recv()
+		entries = append(entries, page.GetEntries()...)
+	}
+	if errors.Is(err, io.EOF) {
+		return entries, nil
+	}
+	return nil, err
+}
