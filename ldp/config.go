@@ -2,10 +2,14 @@ package ldp
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/splice-mpls/splice/hal/label"
+	"github.com/splice-mpls/splice/ldp/wire"
 )
 
 // Config describes a router. Only RouterID is required; every other zero
@@ -14,13 +18,27 @@ type Config struct {
 	RouterID         netip.Addr
 	TransportAddress netip.Addr // default: RouterID
 	Interfaces       []Interface
+	Targeted         Targeted
+	Neighbors        []Neighbor
 
 	Control       Control
 	Retention     Retention // of unsolicited sessions; on-demand ones are conservative
+	SplitHorizon  bool      // advertise no label to the FEC's own next hop
+	ExplicitNull  bool      // as the egress, ask for label 0 instead of a pop
 	LoopDetection bool
-	MaxHops       uint8         // also the longest path vector; default 254
-	KeepAliveHold time.Duration // default 180s
-	LabelRange    label.Span    // the platform's labels; default 16-1048575
+	MaxHops       uint8      // also the longest path vector; default 254
+	LabelRange    label.Span // the platform's labels; default 16-1048575
+
+	// Which FECs get a label, are advertised, and have their labels used.
+	Allocate, Advertise, Accept Filter
+
+	KeepAliveHold   time.Duration // default 180s
+	MaxPDULength    int           // default 4096
+	EndOfLIBTimeout time.Duration // default 60s
+	RequestRetry    time.Duration // the longest wait before a refused request is repeated; default 15s
+	DisableGTSM     bool
+	RequirePassword bool // ignore routers that are not Neighbors with a password
+	Limits          Limits
 
 	// Offload says that a device forwards for this router. The router then
 	// emits an [Intent] for each entry and waits for [Router.Confirm] before it
@@ -36,20 +54,104 @@ type Interface struct {
 	Name          InterfaceName
 	HelloInterval time.Duration // default 5s
 	HelloHold     time.Duration // default 15s
+	KeepAliveHold time.Duration // default: the router's
+	Advertisement Advertisement // what to propose; on Ethernet both ends must say OnDemand
+	// NonMerge keeps two incoming labels from sharing an outgoing label on this
+	// link, so each request from upstream causes one downstream. It implies OnDemand.
+	NonMerge bool
 }
 
-// The defaults of [Config] and [Interface].
+// Targeted configures extended discovery (section 2.4.2).
+type Targeted struct {
+	Peers         []netip.Addr   // send Hellos to these
+	Accept        []netip.Prefix // and answer Hellos from these
+	HelloInterval time.Duration  // default 15s
+	HelloHold     time.Duration  // default 45s
+}
+
+// The defaults of [Config], [Interface] and [Targeted].
 const (
-	DefaultMaxHops       = 254
-	DefaultKeepAliveHold = 180 * time.Second
-	DefaultHelloInterval = 5 * time.Second
-	DefaultHelloHold     = 15 * time.Second
+	DefaultMaxHops          = 254
+	DefaultKeepAliveHold    = 180 * time.Second
+	DefaultHelloInterval    = 5 * time.Second
+	DefaultHelloHold        = 15 * time.Second
+	DefaultTargetedInterval = 15 * time.Second
+	DefaultTargetedHold     = 45 * time.Second
+	DefaultEndOfLIBTimeout  = 60 * time.Second
+	DefaultRequestRetry     = 15 * time.Second
 )
+
+// MinPDULength is the least that a maximum PDU length can be (section 3.5.3).
+const MinPDULength = 256
 
 func (c Config) withDefaults() Config {
 	c.TransportAddress = cmp.Or(c.TransportAddress, c.RouterID)
 	c.MaxHops = cmp.Or(c.MaxHops, DefaultMaxHops)
-	c.KeepAliveHold = cmp.Or(c.KeepAliveHold, DefaultKeepAliveHold)
 	c.LabelRange = cmp.Or(c.LabelRange, label.Span{Min: label.MinGeneric, Max: label.MaxGeneric})
+	c.KeepAliveHold = cmp.Or(c.KeepAliveHold, DefaultKeepAliveHold)
+	c.MaxPDULength = cmp.Or(c.MaxPDULength, wire.DefaultMaxPDULength)
+	c.EndOfLIBTimeout = cmp.Or(c.EndOfLIBTimeout, DefaultEndOfLIBTimeout)
+	c.RequestRetry = cmp.Or(c.RequestRetry, DefaultRequestRetry)
+	c.Targeted.HelloInterval = cmp.Or(c.Targeted.HelloInterval, DefaultTargetedInterval)
+	c.Targeted.HelloHold = cmp.Or(c.Targeted.HelloHold, DefaultTargetedHold)
+	c.Limits = c.Limits.withDefaults()
+	c.Interfaces = slices.Clone(c.Interfaces)
+	for i := range c.Interfaces {
+		in := &c.Interfaces[i]
+		in.HelloInterval = cmp.Or(in.HelloInterval, DefaultHelloInterval)
+		in.HelloHold = cmp.Or(in.HelloHold, DefaultHelloHold)
+		in.KeepAliveHold = cmp.Or(in.KeepAliveHold, c.KeepAliveHold)
+		in.Advertisement = either(in.NonMerge, OnDemand, in.Advertisement)
+	}
 	return c
 }
+
+// Validate reports the first reason why a router cannot run with c.
+func (c Config) Validate() error {
+	c = c.withDefaults()
+	switch {
+	case !isUnicast4(c.RouterID):
+		return fmt.Errorf("router ID %v is not an IPv4 unicast address", c.RouterID)
+	case !isUnicast4(c.TransportAddress):
+		return fmt.Errorf("transport address %v is not an IPv4 unicast address", c.TransportAddress)
+	case c.LabelRange.Min < label.MinGeneric || c.LabelRange.Max > label.MaxGeneric || c.LabelRange.Len() == 0:
+		return fmt.Errorf("label range %v is not within %d-%d", c.LabelRange, label.MinGeneric, label.MaxGeneric)
+	case c.MaxPDULength < c.leastPDULength() || c.MaxPDULength > 0xFFFF:
+		return fmt.Errorf("maximum PDU length %d is not within %d-65535; with loop detection it must hold the longest path vector",
+			c.MaxPDULength, c.leastPDULength())
+	case min(c.KeepAliveHold, c.EndOfLIBTimeout, c.RequestRetry, c.Targeted.HelloInterval, c.Targeted.HelloHold) < 0:
+		return errors.New("a timer is negative")
+	}
+	for i, in := range c.Interfaces {
+		if in.Name == "" || slices.ContainsFunc(c.Interfaces[:i], func(other Interface) bool { return other.Name == in.Name }) {
+			return fmt.Errorf("interface name %q is empty or used twice", in.Name)
+		}
+		if min(in.HelloInterval, in.HelloHold, in.KeepAliveHold) < 0 {
+			return fmt.Errorf("interface %q has a negative timer", in.Name)
+		}
+	}
+	for _, target := range c.Targeted.Peers {
+		if !isUnicast4(target) {
+			return fmt.Errorf("targeted peer %v is not an IPv4 unicast address", target)
+		}
+	}
+	for _, neighbor := range c.Neighbors {
+		if len(neighbor.Password) > MaxPasswordLength {
+			return fmt.Errorf("the password for %v is longer than %d bytes", neighbor.ID, MaxPasswordLength)
+		}
+	}
+	return nil
+}
+
+// leastPDULength is the shortest PDU limit under which every message fits.
+func (c *Config) leastPDULength() int {
+	const mappingWithoutVector = 72
+	return max(MinPDULength, either(c.LoopDetection, mappingWithoutVector+4*int(c.MaxHops), 0))
+}
+
+func isUnicast4(addr netip.Addr) bool {
+	return addr.Is4() && (addr.IsGlobalUnicast() || addr.IsLoopback() || addr.IsLinkLocalUnicast())
+}
+
+// seconds converts a hold time for the wire, where zero has other meanings.
+func seconds(d time.Duration) uint16 { return uint16(min(max(d/time.Second, 1), 0xFFFF)) }

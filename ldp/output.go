@@ -10,6 +10,7 @@ import (
 type Output struct {
 	Hellos   []Datagram
 	Dials    []Dial
+	Guards   []Guard
 	Writable []ConnID // connections for which [Router.Pull] has data
 	Closes   []Close
 	Intents  []Intent
@@ -34,6 +35,13 @@ type ConnID uint64
 type Dial struct {
 	Conn          ConnID
 	Local, Remote netip.Addr
+}
+
+// Guard turns GTSM on or off for a connection: while it is on, packets that
+// arrive with a TTL below 255 are to be dropped. Always send with TTL 255.
+type Guard struct {
+	Conn ConnID
+	On   bool
 }
 
 // Close ends a connection or a dial, after a best effort to send Farewell.
@@ -62,11 +70,13 @@ const (
 	SessionFailed   EventKind = "session set-up failed"
 	LabelsExhausted EventKind = "labels exhausted"
 	LabelsAvailable EventKind = "labels available"
+	LabelsComplete  EventKind = "labels complete"
+	PeerMismatch    EventKind = "settings differ"
 	PeerError       EventKind = "peer error"
 	NetworkError    EventKind = "network error"
 )
 
 // Alarming reports whether events of this kind are worth a warning.
 func (k EventKind) Alarming() bool {
-	return k != AdjacencyUp && k != SessionUp && k != LabelsAvailable
+	return k != AdjacencyUp && k != SessionUp && k != LabelsAvailable && k != LabelsComplete
 }

@@ -17,11 +17,16 @@ type Summary struct {
 	LabelsUsed  int // of the platform's range
 	LabelsFree  int
 	Starved     int // FECs that are waiting for a free label
+
+	// StrayHellos were dropped without belonging to an interface or a target.
+	StrayHellos    uint64
+	LastStrayHello string
 }
 
-// InterfaceStatus is the state of discovery on one interface.
+// InterfaceStatus is the state of discovery on one interface, or towards Target.
 type InterfaceStatus struct {
 	Interface      // with defaults filled in
+	Target         netip.Addr
 	LocalID        wire.ID
 	Up             bool
 	Adjacencies    int
@@ -52,6 +57,15 @@ type NeighborStatus struct {
 	LastReset     string    // why the last connection ended
 	Advertisement Advertisement
 	KeepAliveHold time.Duration
+	MaxPDULength  int
+	Signed        bool // with TCP MD5
+	GTSM          bool
+	Capabilities  []wire.CapabilityCode // the peer's
+	EndOfLIB      EndOfLIBState
+	OutOfLabels   bool   // the peer said No Label Resources
+	Errors        uint64 // that the session survived
+	BadLabels     uint64 // released because the session cannot carry them
+	Targeted      bool   // it has a targeted adjacency
 	Interfaces    []InterfaceName
 	Addresses     []netip.Addr
 	Sent          map[wire.MessageType]uint64
@@ -96,6 +110,7 @@ type RemoteBinding struct {
 	Label    label.Label // None while Pending says why
 	Pending  string
 	InUse    bool
+	Filtered bool  // kept, but the accept filter forbids its use
 	HopCount uint8 // zero if unknown
 }
 

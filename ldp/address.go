@@ -1,0 +1,57 @@
+package ldp
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"github.com/splice-mpls/splice/ldp/wire"
+)
+
+// AddAddress announces one of the host's IPv4 addresses (section 3.5.5).
+func (r *Router) AddAddress(addr netip.Addr) {
+	if i, known := slices.BinarySearchFunc(r.addresses, addr, netip.Addr.Compare); !known && addr.Is4() {
+		r.addresses = slices.Insert(r.addresses, i, addr)
+		r.broadcastAddress(wire.Address, addr)
+	}
+}
+
+// RemoveAddress withdraws an address that no interface has any more.
+func (r *Router) RemoveAddress(addr netip.Addr) {
+	if i, known := slices.BinarySearchFunc(r.addresses, addr, netip.Addr.Compare); known {
+		r.addresses = slices.Delete(r.addresses, i, i+1)
+		r.broadcastAddress(wire.AddressWithdraw, addr)
+	}
+}
+
+func (r *Router) broadcastAddress(t wire.MessageType, addr netip.Addr) {
+	for _, p := range r.peers {
+		r.sendAddresses(p, t, []netip.Addr{addr})
+	}
+}
+
+func (r *Router) sendAddresses(p *peer, t wire.MessageType, addresses []netip.Addr) {
+	const overhead = 24 // PDU header, message header, TLV header, family
+	for some := range slices.Chunk(addresses, (p.conn.terms.maxPDULength-overhead)/4) {
+		r.send(p.conn, &wire.Message{Type: t, Addresses: some})
+	}
+}
+
+func (r *Router) receiveAddresses(p *peer, m *wire.Message) {
+	for _, addr := range m.Addresses {
+		switch {
+		case !addr.Is4(): // a list has one family
+			r.notify(p.conn, wire.UnsupportedAddressFamily.About(m.Type, m.ID))
+			return
+		case m.Type == wire.Address:
+			p.addresses[addr] = struct{}{}
+		default:
+			delete(p.addresses, addr)
+		}
+	}
+	if limit := r.config.Limits.AddressesPerPeer; len(p.addresses) > limit {
+		r.abortAbout(p.conn, wire.Shutdown.About(m.Type, m.ID), fmt.Sprintf("it announced more than %d addresses", limit))
+		return
+	}
+	r.resolveNextHops()
+}

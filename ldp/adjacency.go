@@ -1,0 +1,108 @@
+package ldp
+
+import (
+	"fmt"
+	"net/netip"
+	"time"
+
+	"github.com/splice-mpls/splice/ldp/internal/timers"
+	"github.com/splice-mpls/splice/ldp/wire"
+)
+
+// adjacency is the record of one neighbour's Hellos on one link (section 2.5.5).
+type adjacency struct {
+	link     *link
+	session  *session
+	source   netip.Addr
+	hold     time.Duration // zero if infinite
+	expiry   timers.Timer
+	gtsm     bool // the neighbour offers it
+	sequence wire.Optional[uint32]
+}
+
+// hear creates or refreshes the adjacency for an acceptable Hello, or says why not.
+func (r *Router) hear(l *link, h hello) (problem string) {
+	a := find(l.adjacencies, func(a *adjacency) bool { return a.session.remote == h.sender && a.source == h.source })
+	if a != nil && a.session.transport != h.transport {
+		r.dropAdjacency(a, wire.Shutdown, "its transport address changed")
+		return fmt.Sprintf("its transport address changed to %v", h.transport)
+	}
+	isNew := a == nil
+	if isNew {
+		if a, problem = r.addAdjacency(l, h); a == nil {
+			return problem
+		}
+	}
+	s := a.session
+	hold := negotiateHold(l, h)
+	holdChanged, reconfigured := hold != a.hold, !isNew && h.ConfigSequence != a.sequence
+	a.hold, a.sequence, a.gtsm = hold, h.ConfigSequence, h.GTSM && !h.Targeted
+	if r.clock.Stop(&a.expiry); hold != 0 {
+		r.clock.Set(&a.expiry, hold, func() {
+			r.dropAdjacency(a, wire.HoldTimerExpired, fmt.Sprintf("no Hello for %v", hold))
+			r.forgetTarget(l)
+		})
+	}
+
+	// A neighbour that restarted has forgotten us, though we remember it.
+	forgotten := s.conn == nil && !s.greeted
+	if h.Targeted && h.RequestTargeted && !l.speaking {
+		r.speak(l)
+	} else if isNew || holdChanged || reconfigured || forgotten {
+		r.triggerHello(l)
+	}
+	s.greeted = true
+
+	r.guard(s)
+	if isNew || reconfigured {
+		r.skipBackoff(s)
+		r.resumeHalfOpen(s)
+		r.resolveNextHops()
+	}
+	return ""
+}
+
+func (r *Router) addAdjacency(l *link, h hello) (a *adjacency, problem string) {
+	if r.adjacencies >= r.config.Limits.Adjacencies {
+		return nil, fmt.Sprintf("the limit of %d adjacencies is reached", r.adjacencies)
+	}
+	local := wire.ID{LSR: r.id, Space: l.space}
+	s := r.sessionBetween(local, h.sender)
+	if s == nil {
+		s = r.addSession(local, h.sender, h.transport)
+	} else if s.transport != h.transport {
+		return nil, fmt.Sprintf("it names transport address %v here and %v elsewhere", h.transport, s.transport)
+	}
+	a = &adjacency{link: l, session: s, source: h.source}
+	l.adjacencies, s.adjacencies = append(l.adjacencies, a), append(s.adjacencies, a)
+	r.adjacencies++
+	r.report(AdjacencyUp, s.remote, l.Name, "Hello from %v", h.source)
+	return a, ""
+}
+
+// negotiateHold returns the lesser of the two hold times, or zero for infinite.
+func negotiateHold(l *link, h hello) time.Duration {
+	theirs := h.HoldTime
+	if theirs == 0 {
+		theirs = seconds(either(h.Targeted, DefaultTargetedHold, DefaultHelloHold))
+	}
+	if hold := min(theirs, seconds(l.HelloHold)); hold != wire.InfiniteHold {
+		return time.Duration(hold) * time.Second
+	}
+	return 0
+}
+
+// dropAdjacency forgets a, and with the session's last adjacency the session.
+func (r *Router) dropAdjacency(a *adjacency, code wire.StatusCode, why string) {
+	l, s := a.link, a.session
+	r.clock.Stop(&a.expiry)
+	l.adjacencies, s.adjacencies = without(l.adjacencies, a), without(s.adjacencies, a)
+	r.adjacencies--
+	r.report(AdjacencyDown, s.remote, l.Name, "%s", why)
+	if len(s.adjacencies) == 0 {
+		r.removeSession(s, code, why)
+		return
+	}
+	r.guard(s)
+	r.resolveNextHops()
+}

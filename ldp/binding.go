@@ -1,0 +1,192 @@
+package ldp
+
+import (
+	"github.com/splice-mpls/splice/hal/label"
+	"github.com/splice-mpls/splice/ldp/wire"
+)
+
+// binding is a label that this router binds to a FEC, from before it is
+// allocated until it is free again. It goes through its states in order,
+// skipping those that have nothing to wait for.
+type binding struct {
+	state      bindingState
+	label      label.Label
+	attributes *attributes // as advertised
+	holders    []holder
+
+	// These are set if a request made the binding.
+	requester *peer
+	requestID wire.MessageID
+	asked     *attributes
+	leg       *leg // its own, on a link that cannot merge
+
+	// The forwarding entry.
+	generation Generation
+	paths      []Path
+	failure    error
+}
+
+type bindingState uint8
+
+const (
+	waiting    bindingState = iota // for the next hop's label, under ordered control
+	installing                     // for the device to take the entry
+	active
+	withdrawn // waiting for the holders' releases
+	removing  // for the device to remove the entry
+)
+
+func (b *binding) live() bool { return b.state <= active }
+
+// verdict is what the facts allow of a binding.
+type verdict struct {
+	refusal    wire.StatusCode // why it cannot exist at all, or Success
+	ready      bool            // it may be advertised
+	awaited    bool            // a request that could make it ready is under way
+	attributes *attributes
+}
+
+// judge gives the verdict on b, or if that is nil on a shared binding.
+func (r *Router) judge(f *fec, b *binding) verdict {
+	if f.route == nil || !r.config.Allocate.Permits(f.prefix) || b != nil && b.requester != nil && !r.mayHold(b.requester, f) {
+		return verdict{refusal: wire.NoRoute} // LRq.5, NH.18, A.1.14
+	}
+	var v verdict
+	var downstream attributes
+	labelled := false
+	for _, p := range f.route.peers {
+		switch l := f.legVia(p, b); {
+		case l == nil:
+		case l.label == label.None:
+			v.awaited = v.awaited || l.is(outstanding)
+		case labelled:
+			downstream = worst(downstream, l.attributes.orZero())
+		default:
+			downstream, labelled = l.attributes.orZero(), true
+		}
+	}
+	v.ready = labelled || f.route.egress || r.config.Control == Independent // LRq.9, FEC.1
+	if v.attributes = r.mappingAttributes(f, b, downstream); r.tooFar(v.attributes) {
+		v.refusal = wire.LoopDetected
+	}
+	return v
+}
+
+// legVia returns the leg to next hop p that b's traffic would take, if any.
+func (f *fec) legVia(p *peer, b *binding) *leg {
+	if p == nil || !p.settings.Accept.Permits(f.prefix) {
+		return nil
+	}
+	return f.legTo(p, either(f.ownsLeg(b), b, nil))
+}
+
+// sustains reports whether a binding that has a label may keep it. Under
+// ordered control an advertised one outlives a change of next hop for as long
+// as the request to the new one is open (NH.15), but not a withdrawal (LWd.11).
+func (r *Router) sustains(f *fec, b *binding, v verdict) bool {
+	if v.refusal != wire.Success || !v.ready && (!v.awaited || b.state != active) {
+		return false
+	}
+	if null := r.nullFor(f); null != label.None || b.label.IsNull() {
+		return b.label == null
+	}
+	return r.poolOf(b).Contains(b.label)
+}
+
+// nullFor returns the label that the FEC takes as an egress, or None.
+func (r *Router) nullFor(f *fec) label.Label {
+	if !f.route.egress {
+		return label.None
+	}
+	return either(r.config.ExplicitNull, label.IPv4ExplicitNull, label.ImplicitNull)
+}
+
+func (r *Router) poolOf(b *binding) *label.Pool {
+	if b.requester != nil {
+		return b.requester.pool
+	}
+	return r.platform
+}
+
+// bind gives b a label and starts on its entry, unless no label is free (SL.1-3).
+func (r *Router) bind(f *fec, b *binding, v verdict) bool {
+	if b.label = r.nullFor(f); b.label == label.None {
+		var ok bool
+		if b.label, ok = r.poolOf(b).Allocate(); !ok {
+			return false
+		}
+	}
+	b.attributes = v.attributes
+	r.setState(b, installing, nil)
+	if !r.program(f, b) {
+		r.activate(f, b)
+	}
+	return true
+}
+
+// activate advertises a label whose entry is in place (SL.4).
+func (r *Router) activate(f *fec, b *binding) {
+	r.setState(b, active, nil)
+	if b.requester == nil {
+		r.offer(f, true)
+	} else {
+		b.holders = []holder{{peer: b.requester, since: r.answer(f, b)}}
+	}
+}
+
+// maintain keeps a sustained binding's entry and attributes current (LMp.22-30).
+func (r *Router) maintain(f *fec, b *binding, v verdict) {
+	r.program(f, b)
+	if b.attributes.equal(v.attributes) {
+		return
+	}
+	b.attributes = v.attributes
+	switch {
+	case b.state != active:
+	case b.requester == nil:
+		r.offer(f, true)
+	default:
+		r.answer(f, b)
+	}
+}
+
+// retire withdraws b from whoever holds it (A.2.3). Its entry goes on
+// forwarding, as well as it can, until they have all released it.
+func (r *Router) retire(f *fec, b *binding) {
+	r.setState(b, withdrawn, nil)
+	for i := range b.holders {
+		if h := &b.holders[i]; !h.withdrawn {
+			h.withdrawn = true
+			r.sendAbout(h.peer, f.prefix, b.label, &wire.Message{Type: wire.LabelWithdraw})
+		}
+	}
+	r.settleWithdrawn(f, b)
+}
+
+func (r *Router) settleWithdrawn(f *fec, b *binding) {
+	if len(b.holders) > 0 { // LRl.12
+		r.program(f, b)
+		return
+	}
+	r.setState(b, removing, nil) // LRl.11
+	if !r.unprogram(f, b) {
+		r.free(f, b)
+	}
+}
+
+// free ends a binding that nobody holds and no device knows (LRl.13).
+func (r *Router) free(f *fec, b *binding) {
+	r.poolOf(b).Free(b.label)
+	f.bindings = without(f.bindings, b)
+	if b.requester != nil {
+		b.requester.stored--
+	}
+}
+
+// setState also keeps count of the shared labels that End-of-LIB waits for.
+func (r *Router) setState(b *binding, state bindingState, failure error) {
+	awaited := func() int { return either(b.requester == nil && b.state == installing && b.failure == nil, 1, 0) }
+	r.installing -= awaited()
+	b.state, b.failure = state, failure
+	r.installing += awaited()
+}

@@ -1,0 +1,105 @@
+package ldp
+
+import (
+	"slices"
+
+	"github.com/splice-mpls/splice/hal/label"
+	"github.com/splice-mpls/splice/ldp/wire"
+)
+
+// paths returns where the packets of b go, or with a nil b the unlabelled
+// ones. The result is valid until the next call.
+func (r *Router) paths(f *fec, b *binding) []Path {
+	if f.route == nil || b != nil && f.route.egress {
+		return nil
+	}
+	paths, labelled := r.scratch[:0], false
+	for i, hop := range f.route.nextHops {
+		path := Path{NextHop: hop, TTLDecrement: 1}
+		if l := f.legVia(f.route.peers[i], b); l != nil && l.label != label.None {
+			path.Label, labelled = l.label, true
+		}
+		paths = append(paths, path)
+	}
+	r.scratch = paths
+	if labelled { // a path without a label would cut short whatever is under ours
+		return slices.DeleteFunc(paths, func(p Path) bool { return p.Label == label.None })
+	}
+	return paths
+}
+
+// programIngress keeps the entry for unlabelled packets current (LMp.15).
+func (r *Router) programIngress(f *fec) {
+	if !r.config.Offload {
+		return
+	}
+	paths, routed := r.paths(f, nil), f.route != nil
+	if routed != f.installed || !slices.Equal(paths, f.ingress) {
+		f.installed, f.ingress = routed, slices.Clone(paths)
+		r.intend(Intent{Match: Match{Prefix: f.prefix}, Remove: !routed, Paths: f.ingress})
+	}
+}
+
+// program keeps b's entry current, and reports whether it has one (SL.3, LMp.30).
+func (r *Router) program(f *fec, b *binding) bool {
+	if !r.config.Offload || b.label.IsNull() {
+		return false
+	}
+	if paths := r.paths(f, b); b.generation == 0 || !slices.Equal(paths, b.paths) {
+		if b.paths = f.ingress; !slices.Equal(paths, f.ingress) {
+			b.paths = slices.Clone(paths)
+		}
+		b.generation = r.intend(Intent{Match: f.match(b), Paths: b.paths})
+	}
+	return true
+}
+
+// unprogram asks for the removal of b's entry, and reports whether it has one.
+func (r *Router) unprogram(f *fec, b *binding) bool {
+	if b.generation == 0 {
+		return false
+	}
+	b.paths, b.generation = nil, r.intend(Intent{Match: f.match(b), Remove: true})
+	return true
+}
+
+func (f *fec) match(b *binding) Match { return Match{Prefix: f.prefix, Label: b.label} }
+
+func (r *Router) intend(intent Intent) Generation {
+	r.generation++
+	intent.Generation = r.generation
+	r.out.Intents = append(r.out.Intents, intent)
+	return r.generation
+}
+
+// Confirm gives the router the answer to an [Intent]. One for any generation
+// but a label's latest is ignored, so a late answer cannot vouch for a label
+// that has since been reused.
+func (r *Router) Confirm(result Result) {
+	f := r.fecs.find(result.Match.Prefix)
+	if f == nil {
+		return
+	}
+	meant := func(b *binding) bool { return b != nil && b.generation == result.Generation && b.generation != 0 }
+	b := f.shared
+	if !meant(b) {
+		b = find(f.bindings, meant)
+	}
+	switch {
+	case b == nil:
+		return
+	case b.state == active && result.Err != nil: // an advertised label must have an entry
+		if b == f.shared {
+			r.retireShared(f)
+		} else {
+			r.deny(f, b, wire.NoRoute)
+		}
+	case b.state == installing && result.Err == nil:
+		r.activate(f, b)
+	case b.state == removing && result.Err == nil:
+		r.free(f, b)
+	default:
+		r.setState(b, b.state, result.Err)
+	}
+	r.settle(f)
+}

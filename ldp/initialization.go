@@ -1,0 +1,155 @@
+package ldp
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/splice-mpls/splice/ldp/wire"
+)
+
+// proposal is what this router asks of a session.
+type proposal struct {
+	wire.SessionParameters
+	nonMerge bool
+}
+
+func (p proposal) equal(q proposal) bool { return p == q }
+
+// terms are what the two proposals come to (section 3.5.3).
+type terms struct {
+	keepAliveHold time.Duration
+	maxPDULength  int
+	advertisement Advertisement
+	capabilities  []wire.CapabilityCode // the peer's
+}
+
+var ourCapabilities = []wire.CapabilityParameter{
+	{Code: wire.DynamicCapabilities, Enabled: true},
+	{Code: wire.TypedWildcards, Enabled: true},
+	{Code: wire.UnrecognizedNotifications, Enabled: true},
+}
+
+// helloWait is how long an Initialization waits for its sender's first Hello.
+// Rejecting it at once would cost a back-off for losing a harmless race.
+const helloWait = 5 * time.Second
+
+func (r *Router) propose(s *session) proposal {
+	l := s.link()
+	return proposal{nonMerge: l.NonMerge, SessionParameters: wire.SessionParameters{
+		Version:         wire.Version,
+		KeepAliveTime:   seconds(l.KeepAliveHold),
+		OnDemand:        l.Advertisement == OnDemand,
+		LoopDetection:   r.config.LoopDetection,
+		PathVectorLimit: either(r.config.LoopDetection, r.config.MaxHops, 0),
+		MaxPDULength:    uint16(r.config.MaxPDULength),
+		Receiver:        s.remote,
+	}}
+}
+
+func (r *Router) sendInit(c *conn) {
+	c.proposal, c.output.Sender = r.propose(c.session), c.session.local
+	r.send(c, &wire.Message{Type: wire.Initialization, Session: &c.proposal.SessionParameters, Capabilities: ourCapabilities})
+}
+
+// receiveInit follows section 2.5.3.
+func (r *Router) receiveInit(c *conn, sender wire.ID, m *wire.Message) {
+	passive := c.session == nil
+	if passive && !r.adopt(c, sender, m) {
+		return
+	}
+	if passive {
+		c.proposal = r.propose(c.session)
+	}
+	terms, code, why := r.negotiate(c, m.Session)
+	if code != wire.Success {
+		r.reject(c, code, m, why)
+		return
+	}
+	for _, capability := range m.Capabilities { // RFC 5561 section 6: the S bit is ignored
+		terms.capabilities = append(terms.capabilities, capability.Code)
+	}
+	c.terms, c.output.MaxLength = terms, terms.maxPDULength
+	if passive {
+		r.sendInit(c)
+	}
+	c.state = OpenRec
+	r.sendKeepAlives(c)
+}
+
+func (r *Router) negotiate(c *conn, theirs *wire.SessionParameters) (t terms, code wire.StatusCode, why string) {
+	ours := &c.proposal
+	t.keepAliveHold = time.Duration(min(ours.KeepAliveTime, theirs.KeepAliveTime)) * time.Second
+	t.maxPDULength = min(ours.PDULimit(), theirs.PDULimit())
+	t.advertisement = either(ours.OnDemand && theirs.OnDemand, OnDemand, Unsolicited)
+	switch {
+	case theirs.Receiver != c.session.local:
+		return t, wire.RejectedNoHello, fmt.Sprintf("it is meant for %v", theirs.Receiver)
+	case theirs.Version != wire.Version:
+		return t, wire.BadProtocolVersion, fmt.Sprintf("it proposes version %d", theirs.Version)
+	case theirs.KeepAliveTime == 0:
+		return t, wire.RejectedKeepAliveTime, "it proposes a KeepAlive time of zero"
+	case t.maxPDULength < r.config.leastPDULength():
+		return t, wire.RejectedMaxPDULength, fmt.Sprintf("PDUs of %d bytes cannot hold a path vector of %d hops; lower max-hops", t.maxPDULength, r.config.MaxHops)
+	case ours.nonMerge && t.advertisement != OnDemand:
+		return t, wire.RejectedAdvertisementMode, "a link that cannot merge needs on-demand advertisement at both ends"
+	case theirs.Circuits != nil:
+		return t, wire.RejectedLabelRange, fmt.Sprintf("it offers %v labels on a link with generic ones", theirs.Circuits.Kind)
+	case ours.LoopDetection != theirs.LoopDetection || ours.PathVectorLimit != theirs.PathVectorLimit:
+		r.report(PeerMismatch, c.session.remote, "", "loop detection is %v with limit %d here, and %v with limit %d there",
+			ours.LoopDetection, ours.PathVectorLimit, theirs.LoopDetection, theirs.PathVectorLimit)
+	}
+	return t, wire.Success, ""
+}
+
+// reject refuses a session because of one of the peer's messages.
+func (r *Router) reject(c *conn, code wire.StatusCode, m *wire.Message, why string) {
+	c.rejected = true
+	r.abortAbout(c, code.About(m.Type, m.ID), why)
+}
+
+// adopt ties an accepted connection to the session that its Initialization
+// names. If it cannot, it parks or closes the connection.
+func (r *Router) adopt(c *conn, sender wire.ID, m *wire.Message) bool {
+	s := r.sessionBetween(m.Session.Receiver, sender)
+	switch {
+	case s == nil:
+		c.parked = true
+		if !c.keepAlive.Running() { // idle until the set-up succeeds, so free for this
+			status := wire.RejectedNoHello.About(m.Type, m.ID)
+			r.clock.Set(&c.keepAlive, helloWait, func() { r.abortAbout(c, status, "no Hello came") })
+		}
+		return false
+	case s.active || s.transport != c.remote:
+		r.reject(c, wire.RejectedNoHello, m, "its Hellos call for another connection")
+		return false
+	case c.distant && s.wantsGTSM():
+		r.end(c, "")
+		s.lastReset = "GTSM refused a connection from more than one hop away"
+		return false
+	case s.conn != nil:
+		r.abort(s.conn, wire.Shutdown, "the peer opened a new connection")
+	}
+	r.halfOpen = without(r.halfOpen, c)
+	c.session, s.conn, c.output.Sender = s, c, s.local
+	r.guard(s)
+	return true
+}
+
+// resumeHalfOpen looks again at the connections that waited for a Hello from s.
+func (r *Router) resumeHalfOpen(s *session) {
+	for _, c := range slices.Clone(r.halfOpen) {
+		if c.parked && c.remote == s.transport {
+			c.parked, c.received = false, messageCounts{}
+			r.Receive(c.id, nil)
+		}
+	}
+}
+
+func (r *Router) becomeOperational(c *conn) {
+	s := c.session
+	c.state, s.since = Operational, r.clock.Now()
+	r.expectKeepAlives(c)
+	r.report(SessionUp, s.remote, "", "%v, %s", c.terms.advertisement, either(s.active, "active", "passive"))
+	r.addPeer(c)
+}

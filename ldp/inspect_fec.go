@@ -1,0 +1,95 @@
+package ldp
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/splice-mpls/splice/hal/label"
+	"github.com/splice-mpls/splice/ldp/wire"
+)
+
+// Prefixes returns every prefix that has a route or a label, in no order.
+func (r *Router) Prefixes() []netip.Prefix {
+	prefixes := make([]netip.Prefix, 0, len(r.fecs.byPrefix))
+	for f := range r.fecs.all() {
+		prefixes = append(prefixes, f.prefix)
+	}
+	return prefixes
+}
+
+// Lookup describes the FEC for exactly this prefix, if there is one.
+func (r *Router) Lookup(prefix netip.Prefix) (FECStatus, bool) {
+	f := r.fecs.find(prefix.Masked())
+	if f == nil {
+		return FECStatus{}, false
+	}
+	status := FECStatus{
+		Prefix:  f.prefix,
+		Routed:  f.route != nil,
+		Egress:  f.route != nil && f.route.egress,
+		Starved: r.starved.Has(f.index),
+		Ingress: slices.Clone(r.paths(f, nil)),
+	}
+	if f.shared != nil {
+		status.Local = append(status.Local, r.describeBinding(f, f.shared))
+	}
+	for _, b := range f.bindings {
+		status.Local = append(status.Local, r.describeBinding(f, b))
+	}
+	for _, l := range f.legs {
+		status.Remote = append(status.Remote, r.describeLeg(f, l))
+	}
+	slices.SortStableFunc(status.Remote, func(a, b RemoteBinding) int { return a.Peer.Compare(b.Peer) })
+	return status, true
+}
+
+var bindingStates = [...]BindingState{
+	waiting:    BindingWaiting,
+	installing: BindingInstalling,
+	active:     BindingActive,
+	withdrawn:  BindingWithdrawn,
+	removing:   BindingRemoving,
+}
+
+func (r *Router) describeBinding(f *fec, b *binding) LocalBinding {
+	local := LocalBinding{Match: f.match(b), State: bindingStates[b.state]}
+	if b.failure != nil {
+		local.Failure = b.failure.Error()
+	}
+	if b.state != waiting && b.state != removing && !b.label.IsNull() {
+		local.Paths = slices.Clone(r.paths(f, b))
+	}
+	for _, h := range b.holders {
+		local.Holders = append(local.Holders, h.peer.id)
+	}
+	for _, p := range r.peers {
+		if b == f.shared && p.holds.Has(f.index) {
+			local.Holders = append(local.Holders, p.id)
+		}
+	}
+	slices.SortFunc(local.Holders, wire.ID.Compare)
+	local.Holders = slices.Compact(local.Holders)
+	return local
+}
+
+func (r *Router) describeLeg(f *fec, l *leg) RemoteBinding {
+	remote := RemoteBinding{
+		Peer:     l.peer.id,
+		Label:    l.label,
+		InUse:    l.label != label.None && r.needs(f, l),
+		Filtered: !l.peer.settings.Accept.Permits(f.prefix),
+		HopCount: uint8(l.attributes.orZero().hops),
+	}
+	switch {
+	case l.label != label.None:
+	case l.is(outstanding):
+		remote.Pending = "requested"
+	case l.is(due):
+		remote.Pending = wire.NoLabelResources.String()
+	case l.request.refusal == wire.Success:
+		remote.Pending = "withdrawn"
+	default:
+		remote.Pending = l.request.refusal.String()
+	}
+	return remote
+}

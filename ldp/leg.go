@@ -1,0 +1,131 @@
+package ldp
+
+import (
+	"time"
+
+	"github.com/splice-mpls/splice/hal/label"
+	"github.com/splice-mpls/splice/ldp/internal/timers"
+	"github.com/splice-mpls/splice/ldp/wire"
+)
+
+// leg is the step from this router to a downstream peer: a label that the
+// peer gave for a FEC, or the wish for one.
+type leg struct {
+	peer       *peer
+	label      label.Label // None until the peer gives one
+	attributes *attributes
+	// owner is the one binding that uses the leg, on a link that cannot merge.
+	// Without an owner, the leg serves ingress traffic and all other bindings.
+	owner   *binding
+	request *request // nil if the label came unasked
+}
+
+// request is the asking for one leg's label.
+type request struct {
+	fec   *fec
+	leg   *leg
+	state requestState
+	id    wire.MessageID // of the latest Label Request
+	retry timers.Timer
+	// setbacks counts the refusals and withdrawals since the label was last stable.
+	setbacks int
+	lastLoss time.Time
+	refusal  wire.StatusCode
+}
+
+type requestState uint8
+
+const (
+	due         requestState = iota // to be sent once the peer has label resources
+	outstanding                     // sent
+	answered
+	deferred // refused, and to be repeated
+)
+
+func (l *leg) is(state requestState) bool { return l.request != nil && l.request.state == state }
+
+// settleLegs gives up the legs that the FEC does not need, and asks for those
+// that it lacks.
+func (r *Router) settleLegs(f *fec) {
+	each(&f.legs, func(l *leg) {
+		if !r.needs(f, l) && !r.retains(l) {
+			r.abandon(f, l)
+		}
+	})
+	if f.route == nil {
+		return
+	}
+	for _, p := range f.route.peers {
+		if p == nil || !p.settings.Accept.Permits(f.prefix) {
+			continue
+		}
+		r.ask(f, p, nil) // FEC.4, NH.15
+		for _, b := range f.bindings {
+			if b.live() && f.ownsLeg(b) {
+				r.ask(f, p, b) // LRq.10: Request On Request
+			}
+		}
+	}
+}
+
+// needs reports whether the FEC's traffic is to go by l.
+func (r *Router) needs(f *fec, l *leg) bool {
+	return f.route.via(l.peer) && l.peer.settings.Accept.Permits(f.prefix) &&
+		(l.owner == nil || l.owner.live() && f.ownsLeg(l.owner))
+}
+
+// retains reports whether l is worth keeping unused (LMp.13, NH.3, NH.7).
+func (r *Router) retains(l *leg) bool {
+	return r.liberal(l.peer) && (l.label != label.None || l.is(outstanding))
+}
+
+func (r *Router) liberal(p *peer) bool { return r.config.Retention == Liberal && !p.onDemand }
+
+// mustAsk reports whether p cannot be relied on to offer a label (NH.13).
+func (r *Router) mustAsk(p *peer) bool { return !r.liberal(p) || p.wasReleased }
+
+// ownsLeg reports whether b needs an outgoing label of its own.
+func (f *fec) ownsLeg(b *binding) bool {
+	return b != nil && b.requester != nil && b.requester.onDemand && f.route != nil && f.route.nonMerge
+}
+
+// legTo returns the leg to p that is owner's, or with a nil owner the common one.
+func (f *fec) legTo(p *peer, owner *binding) *leg {
+	if owner != nil {
+		return owner.leg
+	}
+	return find(f.legs, func(l *leg) bool { return l.peer == p && l.owner == nil })
+}
+
+func (r *Router) addLeg(f *fec, p *peer, owner *binding) *leg {
+	l := &leg{peer: p, owner: owner}
+	if owner != nil {
+		owner.leg = l
+	}
+	f.legs = append(f.legs, l)
+	p.stored++
+	return l
+}
+
+// abandon tells the peer that a leg is not wanted, and forgets it.
+func (r *Router) abandon(f *fec, l *leg) {
+	if l.is(outstanding) { // NH.8, LAbR.9
+		r.sendAbout(l.peer, f.prefix, label.None, &wire.Message{Type: wire.LabelAbort, RequestID: wire.Some(l.request.id)})
+	}
+	if l.label != label.None { // NH.4, LRl.10, LMp.32
+		r.giveBack(l.peer, f.prefix, l.label, wire.Optional[wire.Status]{})
+	}
+	r.removeLeg(f, l)
+}
+
+func (r *Router) removeLeg(f *fec, l *leg) {
+	if l.request != nil {
+		r.clock.Stop(&l.request.retry)
+		delete(l.peer.outstanding, l.request.id)
+	}
+	if l.owner != nil {
+		l.owner.leg = nil
+	}
+	f.legs = without(f.legs, l)
+	l.peer.stored--
+}

@@ -1,0 +1,157 @@
+package ldp
+
+import (
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/splice-mpls/splice/ldp/internal/timers"
+	"github.com/splice-mpls/splice/ldp/wire"
+)
+
+// link is somewhere that Hellos are exchanged: an interface (section 2.4.1),
+// or the way to one targeted peer (section 2.4.2), which has no Name.
+type link struct {
+	Interface
+	target      netip.Addr
+	space       wire.LabelSpace
+	adjacencies []*adjacency
+	counts      helloCounts
+
+	speaking      bool // Hellos are going out
+	hello         timers.Timer
+	lastTriggered time.Time
+}
+
+type helloCounts struct {
+	sent, received, dropped uint64
+	lastDrop                string
+}
+
+// triggerGap is the least time between two Hellos sent ahead of schedule. It
+// keeps a LAN full of routers that start together from answering one by one.
+const triggerGap = 500 * time.Millisecond
+
+func (l *link) targeted() bool { return l.target.IsValid() }
+
+func (r *Router) linkNamed(name InterfaceName) *link {
+	return find(r.links, func(l *link) bool { return !l.targeted() && l.Name == name })
+}
+
+func (r *Router) linkTo(target netip.Addr) *link {
+	return find(r.links, func(l *link) bool { return l.targeted() && l.target == target })
+}
+
+// SetLink tells the router whether an interface works.
+func (r *Router) SetLink(name InterfaceName, up bool) {
+	if up {
+		r.up[name] = true
+	} else {
+		delete(r.up, name)
+	}
+	switch l := r.linkNamed(name); {
+	case l == nil:
+	case up:
+		r.speak(l)
+	default:
+		r.silence(l, "the interface went down")
+	}
+}
+
+// configureLinks makes r.links agree with the configuration.
+func (r *Router) configureLinks() {
+	for _, l := range slices.Clone(r.links) {
+		kept := slices.ContainsFunc(r.config.Interfaces, func(in Interface) bool { return in.Name == l.Name }) ||
+			l.targeted() && (r.initiates(l) || r.answers(l.target) && len(l.adjacencies) > 0)
+		if !kept {
+			r.removeLink(l, "it is no longer configured")
+		}
+	}
+	for _, in := range r.config.Interfaces {
+		l := r.linkNamed(in.Name)
+		if l == nil {
+			l = &link{}
+			r.links = append(r.links, l)
+		}
+		l.Interface = in
+	}
+	for _, target := range r.config.Targeted.Peers {
+		if r.linkTo(target) == nil {
+			r.addTarget(target)
+		}
+	}
+	for _, l := range r.links {
+		if l.targeted() {
+			l.Interface = r.targetedSettings()
+		}
+		if l.speaking || r.up[l.Name] || r.initiates(l) {
+			l.speaking = true
+			r.sendHello(l)
+		}
+	}
+}
+
+func (r *Router) removeLink(l *link, why string) {
+	r.links = without(r.links, l)
+	r.silence(l, why)
+}
+
+func (r *Router) speak(l *link) {
+	if !l.speaking {
+		l.speaking = true
+		r.sendHello(l)
+	}
+}
+
+func (r *Router) silence(l *link, why string) {
+	l.speaking = false
+	r.clock.Stop(&l.hello)
+	for len(l.adjacencies) > 0 {
+		r.dropAdjacency(l.adjacencies[0], wire.Shutdown, why)
+	}
+}
+
+// triggerHello sends the next Hello early, so that a new neighbour need not wait.
+func (r *Router) triggerHello(l *link) {
+	if !l.speaking {
+		return
+	}
+	send := func() {
+		l.lastTriggered = r.clock.Now()
+		r.sendHello(l)
+	}
+	switch allowed := l.lastTriggered.Add(triggerGap); {
+	case !allowed.After(r.clock.Now()):
+		send()
+	case allowed.Before(l.hello.When()):
+		r.clock.Set(&l.hello, allowed.Sub(r.clock.Now()), send)
+	}
+}
+
+// sendHello sends a Hello and schedules the next.
+func (r *Router) sendHello(l *link) {
+	l.counts.sent++
+	packer := wire.Packer{Sender: wire.ID{LSR: r.id, Space: l.space}}
+	packer.Add(&wire.Message{Type: wire.Hello, ID: wire.MessageID(l.counts.sent), Hello: &wire.HelloParameters{
+		HoldTime:        seconds(l.HelloHold),
+		Targeted:        l.targeted(),
+		RequestTargeted: r.initiates(l),
+		GTSM:            !l.targeted() && !r.config.DisableGTSM,
+		IPv4Transport:   r.config.TransportAddress,
+		ConfigSequence:  wire.Some(r.sequence),
+	}})
+	datagram := Datagram{Interface: l.Name, Destination: AllRouters, Payload: packer.Take(nil)}
+	if l.targeted() {
+		datagram.Source, datagram.Destination = r.config.TransportAddress, l.target
+	}
+	r.out.Hellos = append(r.out.Hellos, datagram)
+
+	// A neighbour may have negotiated a hold time shorter than ours.
+	interval := l.HelloInterval
+	for _, a := range l.adjacencies {
+		if a.hold != 0 && a.hold < l.HelloHold {
+			interval = min(interval, a.hold/3)
+		}
+	}
+	r.clock.Set(&l.hello, interval, func() { r.sendHello(l) })
+}

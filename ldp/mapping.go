@@ -1,0 +1,105 @@
+package ldp
+
+import (
+	"fmt"
+	"net/netip"
+
+	"github.com/splice-mpls/splice/hal/label"
+	"github.com/splice-mpls/splice/ldp/wire"
+)
+
+// receiveMapping is Receive Label Mapping (A.1.2), for each of the prefixes.
+func (r *Router) receiveMapping(p *peer, m *wire.Message) {
+	p.endOfLIB.lastMapping = r.clock.Now()
+	received := attributesOf(m)
+	for _, prefix := range m.FEC.Prefixes {
+		if limit := r.config.Limits.BindingsPerPeer; p.stored >= limit {
+			r.abortAbout(p.conn, wire.Shutdown.About(m.Type, m.ID), fmt.Sprintf("it reached the limit of %d bindings", limit))
+			return
+		}
+		f := r.fecs.ensure(prefix)
+		if r.takeMapping(p, f, m, received) {
+			r.settle(f) // LMp.14-31
+		}
+	}
+}
+
+// takeMapping records a mapping or gives it back, and reports whether that may
+// have consequences.
+func (r *Router) takeMapping(p *peer, f *fec, m *wire.Message, received *attributes) bool {
+	offered := m.Label.Value
+	l := r.legFor(p, f, m)
+	if l == nil {
+		// It crossed our abort or release, or nobody asked for it.
+		r.giveBack(p, f.prefix, offered, answering(m, wire.Success))
+		return true
+	}
+	if l.is(outstanding) && (p.onDemand || m.RequestID == wire.Some(l.request.id)) { // LMp.1
+		p.conclude(l.request.id) // LMp.2
+	}
+	if l.label != label.None && l.label != offered { // LMp.10a
+		r.sendRelease(p, f.prefix, l.label, wire.Optional[wire.Status]{})
+	}
+
+	switch {
+	case !p.mayGive(m.Label):
+		r.reportPeerError(p, "label %v for %v cannot be used on this session", offered, f.prefix)
+		p.badLabels++
+		r.giveBack(p, f.prefix, offered, wire.Optional[wire.Status]{})
+		r.loseLabel(f, l, wire.MalformedTLVValue)
+	case r.loops(received): // LMp.3
+		r.giveBack(p, f.prefix, offered, answering(m, wire.LoopDetected)) // LMp.8
+		r.loseLabel(f, l, wire.LoopDetected)                              // LMp.6, LMp.7
+		r.passRefusalOn(f, wire.LoopDetected)
+	default:
+		l.label, l.attributes = offered, received // LMp.13, LMp.16
+		// With conservative retention on an unsolicited session, the mapping may
+		// have crossed a release, so a request that was planned still goes out.
+		if (l.is(due) || l.is(deferred)) && (p.onDemand || r.liberal(p)) {
+			r.clock.Stop(&l.request.retry)
+			l.request.state = answered
+		}
+		return f.route.via(p) || !r.liberal(p) // LMp.12
+	}
+	return true
+}
+
+// legFor returns "the LSP in question" (LMp.9), or nil if there is none.
+func (r *Router) legFor(p *peer, f *fec, m *wire.Message) *leg {
+	if !p.onDemand {
+		if l := f.legTo(p, nil); l != nil {
+			return l
+		}
+		return r.addLeg(f, p, nil)
+	}
+	if m.RequestID.Present {
+		return find(f.legs, func(l *leg) bool { return l.peer == p && l.request.id == m.RequestID.Value })
+	}
+	// An update need not name the request, and some peers never do.
+	if l := find(f.legs, func(l *leg) bool { return l.peer == p && l.label == m.Label.Value }); l != nil {
+		return l
+	}
+	return find(f.legs, func(l *leg) bool { return l.peer == p && l.label == label.None })
+}
+
+// mayGive reports whether a label from the peer can be put on a packet.
+func (p *peer) mayGive(l wire.Label) bool {
+	return l.Value.Kind() == label.KindGeneric &&
+		(l.Value.Value() >= label.MinGeneric || l.Value == label.ImplicitNull || l.Value == label.IPv4ExplicitNull)
+}
+
+// giveBack releases a label that the peer has not withdrawn.
+func (r *Router) giveBack(p *peer, prefix netip.Prefix, l label.Label, why wire.Optional[wire.Status]) {
+	p.wasReleased = true
+	r.sendRelease(p, prefix, l, why)
+}
+
+func (r *Router) sendRelease(p *peer, prefix netip.Prefix, l label.Label, why wire.Optional[wire.Status]) {
+	r.sendAbout(p, prefix, l, &wire.Message{Type: wire.LabelRelease, Status: why})
+}
+
+// answering returns the Status with which a Release names the message that
+// caused it. See holder.since for why that matters.
+func answering(m *wire.Message, code wire.StatusCode) wire.Optional[wire.Status] {
+	return wire.Some(code.About(m.Type, m.ID))
+}

@@ -1,0 +1,113 @@
+package ldp
+
+import (
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/splice-mpls/splice/hal/label"
+	"github.com/splice-mpls/splice/ldp/internal/bitset"
+	"github.com/splice-mpls/splice/ldp/internal/timers"
+	"github.com/splice-mpls/splice/ldp/wire"
+)
+
+// peer is the label distribution state of one operational session.
+type peer struct {
+	id        wire.ID
+	conn      *conn
+	settings  *Neighbor
+	onDemand  bool
+	pool      *label.Pool // the label space from which we give it labels
+	addresses map[netip.Addr]struct{}
+	stored    int // its legs and requests, for Limits.BindingsPerPeer
+
+	// The peer as a downstream router.
+	outstanding map[wire.MessageID]*request
+	blocked     bool       // it has no label resources, so requests must wait
+	postponed   bitset.Set // the FECs whose requests do
+	wasReleased bool       // we gave back a label, which it will not offer again
+	endOfLIB    endOfLIB
+
+	// The peer as an upstream router. The sets are of FECs, and speak of the
+	// shared binding of each.
+	owed     bitset.Set // it may have to be sent a mapping
+	holds    bitset.Set
+	released bitset.Set // it gave the label back and gets it again only on request
+	looped   bitset.Set // it did so because it saw a loop
+	// lastMapping is kept for the mappings in which it could see a loop.
+	lastMapping map[int]wire.MessageID
+	wildcard    wire.Optional[wire.MessageID] // its typed wildcard request, until answered
+	refused     bool                          // it was told No Label Resources
+	restraint   timers.Timer                  // spaces out Label Resources Available
+
+	errors    uint64
+	badLabels uint64
+	lastError time.Time
+	prefix    [1]netip.Prefix // lets sendAbout build a FEC without allocating
+}
+
+func (r *Router) addPeer(c *conn) {
+	p := &peer{
+		id:          c.session.remote,
+		conn:        c,
+		settings:    &c.session.settings,
+		onDemand:    c.terms.advertisement == OnDemand,
+		pool:        r.platform,
+		addresses:   map[netip.Addr]struct{}{},
+		outstanding: map[wire.MessageID]*request{},
+		lastMapping: map[int]wire.MessageID{},
+	}
+	c.peer = p
+	r.peers = append(r.peers, p)
+	r.sendAddresses(p, wire.Address, r.addresses)
+	if r.updateSharing() {
+		r.reviewAll()
+	}
+	if !p.onDemand {
+		r.oweEverything(p)
+		r.awaitEndOfLIB(p)
+	}
+	r.resolveNextHops()
+}
+
+// removePeer discards the peer's labels, and takes ours as released.
+func (r *Router) removePeer(p *peer) {
+	r.peers = without(r.peers, p)
+	r.clock.Stop(&p.endOfLIB.timer)
+	r.clock.Stop(&p.restraint)
+	sharingChanged := r.updateSharing()
+	r.routes.resolve(r.resolve)
+	for f := range r.fecs.all() {
+		touched := false
+		each(&f.legs, func(l *leg) {
+			if l.peer == p {
+				r.removeLeg(f, l)
+				touched = true
+			}
+		})
+		touched = r.forgetHolder(f, p) || touched
+		if sharingChanged || f.route != nil && f.route.changed {
+			r.review(f)
+		} else if touched {
+			r.settle(f)
+		}
+	}
+}
+
+// can reports whether the peer has announced a capability.
+func (p *peer) can(code wire.CapabilityCode) bool {
+	return slices.Contains(p.conn.terms.capabilities, code)
+}
+
+// learnCapabilities follows RFC 5561 section 7.
+func (p *peer) learnCapabilities(m *wire.Message) {
+	known := &p.conn.terms.capabilities
+	for _, capability := range m.Capabilities {
+		if capability.Code == wire.DynamicCapabilities { // section 9 there: fixed at set-up
+			continue
+		}
+		if *known = without(*known, capability.Code); capability.Enabled {
+			*known = append(*known, capability.Code)
+		}
+	}
+}

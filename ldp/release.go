@@ -1,0 +1,91 @@
+package ldp
+
+import (
+	"slices"
+
+	"github.com/splice-mpls/splice/hal/label"
+	"github.com/splice-mpls/splice/ldp/wire"
+)
+
+// holder is a peer from which a binding awaits a Release. The many peers that
+// hold a shared label in good standing are bits in peer.holds instead.
+type holder struct {
+	peer      *peer
+	withdrawn bool
+	// since is the first of our messages to which a Release can be the answer.
+	// When a Release crosses a Withdraw or an update, a second one follows, and
+	// by then the label may be bound again. RFC 5036 cannot tell that Release
+	// from a real one. So ours name the message that they answer, in a Status
+	// TLV, and we ignore one that names a message older than the binding.
+	since wire.MessageID
+}
+
+// receiveRelease is Receive Label Release (A.1.4).
+func (r *Router) receiveRelease(p *peer, m *wire.Message) {
+	r.fecs.matching(m.FEC, func(f *fec) { // LRl.1
+		// A label names one binding, but for a null label that is one of several.
+		all := m.FEC.Wildcard != wire.NoWildcard || m.Label.Value == label.None
+		released := false
+		for (all || !released) && r.releaseOne(p, f, m) {
+			released = true
+		}
+		if released {
+			r.settle(f) // LRl.5-13
+		}
+	})
+}
+
+// releaseOne removes p as a holder of one binding that the Release fits, and
+// reports whether there was one. The answer to a Withdraw is the likelier.
+func (r *Router) releaseOne(p *peer, f *fec, m *wire.Message) bool {
+	cause := m.Status.Value.MessageID
+	fits := func(b *binding) bool { return b != nil && (m.Label.Value == label.None || m.Label.Value == b.label) }
+	release := func(b *binding, wasWithdrawn bool) bool {
+		if !fits(b) {
+			return false
+		}
+		i := slices.IndexFunc(b.holders, func(h holder) bool {
+			return h.peer == p && h.withdrawn == wasWithdrawn && (cause == 0 || int32(cause-h.since) >= 0)
+		})
+		if i < 0 {
+			return false
+		}
+		b.holders = slices.Delete(b.holders, i, i+1) // LRl.2, LRl.4
+		if b != f.shared {
+			r.retire(f, b)
+		}
+		return true
+	}
+	if slices.ContainsFunc(f.bindings, func(b *binding) bool { return release(b, true) }) ||
+		release(f.shared, true) ||
+		slices.ContainsFunc(f.bindings, func(b *binding) bool { return release(b, false) }) {
+		return true
+	}
+
+	if !fits(f.shared) || cause != 0 && cause != p.lastMapping[f.index] || !p.holds.Remove(f.index) {
+		return false
+	}
+	delete(p.lastMapping, f.index)
+	p.released.Add(f.index) // LRl note 1
+	if m.Status.Value.Code == wire.LoopDetected {
+		p.looped.Add(f.index)
+	}
+	return true
+}
+
+// forgetHolder takes the end of p's session as the release of all that it held
+// or asked for, and reports whether that was anything.
+func (r *Router) forgetHolder(f *fec, p *peer) (touched bool) {
+	isPeer := func(h holder) bool { return h.peer == p }
+	if f.shared != nil {
+		f.shared.holders = slices.DeleteFunc(f.shared.holders, isPeer)
+	}
+	each(&f.bindings, func(b *binding) {
+		if b.state != removing && (b.requester == p || slices.ContainsFunc(b.holders, isPeer)) {
+			b.holders = slices.DeleteFunc(b.holders, isPeer)
+			r.retire(f, b)
+			touched = true
+		}
+	})
+	return touched
+}

@@ -1,0 +1,139 @@
+package ldp
+
+import (
+	"net/netip"
+	"slices"
+)
+
+// route is a set of next hops. FECs with equal sets share one, so that the
+// peers behind the next hops are looked up once for them all.
+type route struct {
+	key      string
+	nextHops []NextHop
+	users    int
+	resolution
+	changed bool // by the latest routeTable.resolve
+}
+
+// resolution is what LDP makes of a route's next hops.
+type resolution struct {
+	peers    []*peer // for each next hop, the peer whose label it takes, or nil
+	egress   bool    // no next hop leads on over a link with LDP
+	nonMerge bool    // the one peer is behind a link that cannot merge
+}
+
+// via reports whether p is a next hop. A nil route has none.
+func (rt *route) via(p *peer) bool { return rt != nil && slices.Contains(rt.peers, p) }
+
+// SetRoute adds or changes the route to an IPv4 prefix. Without next hops the
+// prefix is this router's own.
+func (r *Router) SetRoute(prefix netip.Prefix, nextHops []NextHop) { // A.1.6, A.1.7
+	if !prefix.IsValid() || !prefix.Addr().Is4() {
+		return
+	}
+	f := r.fecs.ensure(prefix.Masked())
+	if f.route == nil || !slices.Equal(f.route.nextHops, nextHops) {
+		r.reroute(f, r.routes.acquire(nextHops, r.resolve))
+	}
+}
+
+// RemoveRoute removes the route to a prefix.
+func (r *Router) RemoveRoute(prefix netip.Prefix) { // NH.16
+	if f := r.fecs.find(prefix.Masked()); f != nil && f.route != nil {
+		r.reroute(f, nil)
+	}
+}
+
+func (r *Router) reroute(f *fec, to *route) {
+	if f.route != nil {
+		r.routes.release(f.route)
+	}
+	f.route = to
+	r.review(f)
+}
+
+// resolveNextHops follows a change in adjacencies, sessions or peers' addresses.
+func (r *Router) resolveNextHops() {
+	if !r.routes.resolve(r.resolve) {
+		return
+	}
+	for f := range r.fecs.all() {
+		if f.route != nil && f.route.changed {
+			r.review(f)
+		}
+	}
+}
+
+// resolve maps next hops to peers (section 2.7).
+func (r *Router) resolve(nextHops []NextHop) resolution {
+	found := resolution{peers: make([]*peer, len(nextHops)), egress: true}
+	for i, hop := range nextHops {
+		l := r.linkNamed(hop.Interface)
+		if l == nil || !hop.Gateway.IsValid() {
+			continue
+		}
+		found.egress = false
+		found.peers[i] = l.peerAt(hop.Gateway)
+		if p := found.peers[i]; p != nil && p.onDemand && l.NonMerge {
+			// Each path needs its own label there, so traffic is not spread.
+			clear(found.peers[:i])
+			found.nonMerge = true
+			break
+		}
+	}
+	return found
+}
+
+// peerAt returns the peer that has the address, if it runs LDP on this very
+// link: a targeted session does not make a link carry labels. The source of its
+// Hellos counts too, since some peers announce no addresses.
+func (l *link) peerAt(gateway netip.Addr) *peer {
+	for _, a := range l.adjacencies {
+		if c := a.session.conn; c != nil && c.peer != nil {
+			if _, announced := c.peer.addresses[gateway]; announced || a.source == gateway {
+				return c.peer
+			}
+		}
+	}
+	return nil
+}
+
+// routeTable holds the routes that are in use.
+type routeTable struct {
+	byKey map[string]*route
+	key   []byte
+}
+
+func (t *routeTable) acquire(nextHops []NextHop, resolve func([]NextHop) resolution) *route {
+	t.key = t.key[:0]
+	for _, hop := range nextHops {
+		t.key = append(hop.Gateway.AppendTo(append(append(t.key, hop.Interface...), 0)), 0)
+	}
+	rt := t.byKey[string(t.key)]
+	if rt == nil {
+		if t.byKey == nil {
+			t.byKey = map[string]*route{}
+		}
+		rt = &route{key: string(t.key), nextHops: slices.Clone(nextHops), resolution: resolve(nextHops)}
+		t.byKey[rt.key] = rt
+	}
+	rt.users++
+	return rt
+}
+
+func (t *routeTable) release(rt *route) {
+	if rt.users--; rt.users == 0 {
+		delete(t.byKey, rt.key)
+	}
+}
+
+// resolve resolves every route anew, and reports whether any changed.
+func (t *routeTable) resolve(resolve func([]NextHop) resolution) (changed bool) {
+	for _, rt := range t.byKey {
+		now := resolve(rt.nextHops)
+		rt.changed = now.egress != rt.egress || now.nonMerge != rt.nonMerge || !slices.Equal(now.peers, rt.peers)
+		rt.resolution = now
+		changed = changed || rt.changed
+	}
+	return changed
+}

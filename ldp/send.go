@@ -1,0 +1,105 @@
+package ldp
+
+import (
+	"fmt"
+	"net/netip"
+
+	"github.com/splice-mpls/splice/hal/label"
+	"github.com/splice-mpls/splice/ldp/wire"
+)
+
+// pullSize is how far Pull tops up a connection's output from the tables.
+const pullSize = 256 << 10
+
+// Pull returns the next bytes to write to a connection, as whole PDUs. Call it
+// when [Output] lists the connection as writable, and again each time the bytes
+// are written, until it returns none. spare is a buffer for the router to
+// reuse, such as the previous result, or nil.
+//
+// Unsolicited mappings are encoded only here, so a slow peer costs one bit for
+// each FEC and is sent only the latest state.
+func (r *Router) Pull(id ConnID, spare []byte) []byte {
+	c := r.conns[id]
+	if c == nil {
+		return nil
+	}
+	if c.peer != nil {
+		r.advertiseOwed(c.peer)
+	}
+	if c.output.Len() == 0 {
+		c.writable = false
+		return nil
+	}
+	return c.output.Take(spare)
+}
+
+func (r *Router) wake(c *conn) {
+	if !c.writable {
+		c.writable = true
+		r.out.Writable = append(r.out.Writable, c.id)
+	}
+}
+
+// send queues a message and returns the ID that it was given.
+func (r *Router) send(c *conn, m *wire.Message) wire.MessageID { // A.2.5
+	if c.lastID++; c.lastID == 0 {
+		c.lastID++ // in a Status, zero means no message
+	}
+	m.ID = c.lastID
+	limit := r.config.Limits.QueuedBytes
+	if c.closed || c.state == NonExistent || c.output.Len() > limit {
+		return m.ID
+	}
+	if !c.output.Add(m) {
+		// Only what we return or pass on for others can make a message too long.
+		m.Details, m.Unknown = nil, nil
+		c.output.Add(m)
+	}
+	if c.output.Len() > limit {
+		r.overflowed = append(r.overflowed, c)
+	}
+	c.sent.add(m.Type)
+	r.wake(c)
+	return m.ID
+}
+
+func (r *Router) closeOverflowed() {
+	for i := 0; i < len(r.overflowed); i++ { // closing one can overflow another
+		if c := r.overflowed[i]; !c.closed {
+			c.output.Take(nil)
+			r.abort(c, wire.Shutdown, fmt.Sprintf("the peer has left %d bytes unread", r.config.Limits.QueuedBytes))
+		}
+	}
+	r.overflowed = nil
+}
+
+func (r *Router) notify(c *conn, status wire.Status) { // A.2.4
+	r.send(c, &wire.Message{Type: wire.Notification, Status: wire.Some(status)})
+}
+
+// sendAbout sends a label message about one prefix. m holds its other parameters.
+func (r *Router) sendAbout(p *peer, prefix netip.Prefix, l label.Label, m *wire.Message) wire.MessageID {
+	p.prefix[0] = prefix
+	m.FEC.Prefixes = p.prefix[:]
+	if l != label.None {
+		m.Label = wire.Label{Value: l}
+	}
+	return r.send(p.conn, m)
+}
+
+// messageCounts counts the messages of the known types.
+type messageCounts [5][5]uint64
+
+func (c *messageCounts) add(t wire.MessageType) { c[t>>8][t&0xFF]++ }
+
+func (c *messageCounts) byType() map[wire.MessageType]uint64 {
+	counts := map[wire.MessageType]uint64{}
+	for high, row := range c {
+		for low, count := range row {
+			if count > 0 {
+				counts[wire.MessageType(high<<8|low)] = count
+			}
+		}
+	}
+	return counts
+}

@@ -1,0 +1,137 @@
+package ldp
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/splice-mpls/splice/ldp/internal/timers"
+	"github.com/splice-mpls/splice/ldp/wire"
+)
+
+// session is the relation between one of our label spaces and one of a
+// neighbour's. It lasts as long as it has an adjacency, through any number of
+// connections.
+type session struct {
+	local, remote wire.ID
+	transport     netip.Addr // the neighbour's
+	active        bool       // we open the connection (section 2.5.2)
+	settings      Neighbor
+	adjacencies   []*adjacency
+
+	conn      *conn
+	since     time.Time
+	lastReset string
+	greeted   bool // a Hello went out early since the last session was lost
+
+	retry   timers.Timer
+	backoff time.Duration
+}
+
+// The back-off between connection attempts doubles from a first delay to a last.
+const (
+	firstRejectedDelay = 15 * time.Second // section 2.5.3 sets these two
+	lastRejectedDelay  = 2 * time.Minute
+	firstFailedDelay   = time.Second
+	lastFailedDelay    = 15 * time.Second
+)
+
+func (r *Router) sessionBetween(local, remote wire.ID) *session {
+	return find(r.sessions, func(s *session) bool { return s.local == local && s.remote == remote })
+}
+
+func (r *Router) addSession(local, remote wire.ID, transport netip.Addr) *session {
+	s := &session{
+		local:     local,
+		remote:    remote,
+		transport: transport,
+		active:    r.config.TransportAddress.Compare(transport) > 0,
+		settings:  r.config.neighbor(remote.LSR),
+		since:     r.clock.Now(),
+	}
+	r.sessions = append(r.sessions, s)
+	return s
+}
+
+func (r *Router) removeSession(s *session, code wire.StatusCode, why string) {
+	if s.conn != nil {
+		r.abort(s.conn, code, why)
+	}
+	r.clock.Stop(&s.retry)
+	r.sessions = without(r.sessions, s)
+}
+
+// link returns the link whose settings the session takes: its first interface
+// by name, so that the order in which Hellos arrived does not matter.
+func (s *session) link() *link {
+	chosen := s.adjacencies[0].link
+	for _, a := range s.adjacencies {
+		if !a.link.targeted() && (chosen.targeted() || a.link.Name < chosen.Name) {
+			chosen = a.link
+		}
+	}
+	return chosen
+}
+
+// skipBackoff connects at once, if that is our role and there is no connection.
+func (r *Router) skipBackoff(s *session) {
+	s.backoff = 0
+	if s.active && s.conn == nil {
+		r.dial(s)
+	}
+}
+
+func (r *Router) dial(s *session) {
+	r.clock.Stop(&s.retry)
+	s.conn = r.addConn(s.transport)
+	s.conn.session = s
+	r.out.Dials = append(r.out.Dials, Dial{s.conn.id, r.config.TransportAddress, s.transport})
+}
+
+// lose records the end of the session's connection, and plans the next.
+func (r *Router) lose(s *session, c *conn, why string) {
+	repeated := why == s.lastReset
+	s.conn, s.lastReset = nil, why
+	first, last := firstFailedDelay, lastFailedDelay
+	switch {
+	case c.peer != nil:
+		r.report(SessionDown, s.remote, "", "%s", why)
+		r.removePeer(c.peer)
+		if r.clock.Now().Sub(s.since) >= lastFailedDelay {
+			first, last = 0, 0 // it had been stable, so this is no busy loop
+		}
+		s.since, s.greeted = r.clock.Now(), false
+	case c.rejected:
+		first, last = firstRejectedDelay, lastRejectedDelay
+		fallthrough
+	default:
+		if !repeated {
+			r.report(SessionFailed, s.remote, "", "%s", why)
+		}
+	}
+	if s.active {
+		s.backoff = min(max(2*s.backoff, first), last)
+		r.clock.Set(&s.retry, s.backoff, func() { r.dial(s) })
+	}
+}
+
+// ClearNeighbor resets the sessions with a neighbour, without back-off, and
+// returns how many there are. Label space 0 matches all of that router's.
+func (r *Router) ClearNeighbor(id wire.ID) int {
+	sessions := r.sessionsWith(id)
+	for _, s := range sessions {
+		if s.conn != nil {
+			r.abort(s.conn, wire.Shutdown, "cleared by the operator")
+		}
+		r.skipBackoff(s)
+	}
+	return len(sessions)
+}
+
+func (r *Router) sessionsWith(id wire.ID) (matching []*session) {
+	for _, s := range r.sessions {
+		if s.remote.LSR == id.LSR && (id.Space == 0 || id.Space == s.remote.Space) {
+			matching = append(matching, s)
+		}
+	}
+	return matching
+}

@@ -1,0 +1,52 @@
+package ldp
+
+import (
+	"net/netip"
+
+	"github.com/splice-mpls/splice/hal/label"
+	"github.com/splice-mpls/splice/ldp/wire"
+)
+
+// receiveWithdraw is Receive Label Withdraw (A.1.5).
+func (r *Router) receiveWithdraw(p *peer, m *wire.Message) {
+	if m.FEC.Wildcard != wire.NoWildcard {
+		r.send(p.conn, &wire.Message{Type: wire.LabelRelease, FEC: m.FEC, Label: m.Label}) // LWd.2
+		for f := range r.fecs.all() {
+			if r.withdrawLegs(p, f, m.Label.Value) > 0 {
+				r.settle(f)
+			}
+		}
+	}
+	for _, prefix := range m.FEC.Prefixes {
+		r.withdrawPrefix(p, prefix, m)
+	}
+}
+
+func (r *Router) withdrawPrefix(p *peer, prefix netip.Prefix, m *wire.Message) {
+	withdrawn, held := m.Label.Value, 0
+	f := r.fecs.find(prefix)
+	if f != nil {
+		held = r.withdrawLegs(p, f, withdrawn)
+	}
+	if held == 0 { // LWd.3
+		r.sendRelease(p, prefix, withdrawn, answering(m, wire.Success))
+		return
+	}
+	// LWd.2. Several legs can have the same null label, and the peer counts them.
+	for range either(withdrawn == label.None, 1, held) {
+		r.sendRelease(p, prefix, withdrawn, wire.Optional[wire.Status]{})
+	}
+	r.settle(f) // LWd.5-12
+}
+
+// withdrawLegs takes a label, or with None every label, off the legs to p, and
+// returns how many had it.
+func (r *Router) withdrawLegs(p *peer, f *fec, withdrawn label.Label) (held int) {
+	each(&f.legs, func(l *leg) {
+		if l.peer == p && l.label != label.None && (withdrawn == label.None || withdrawn == l.label) {
+			r.loseLabel(f, l, wire.Success) // LWd.1, LWd.4
+			held++
+		}
+	})
+	return held
+}
