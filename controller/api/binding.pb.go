@@ -100,6 +100,8 @@ const (
 	Action_ACTION_UNLABEL Action = 5
 	// Pops, and looks up what is under the label.
 	Action_ACTION_POP_LOOKUP Action = 6
+	// Passes an unlabelled packet to the host, whose own prefix this is.
+	Action_ACTION_LOCAL Action = 7
 )
 
 // Enum value maps for Action.
@@ -112,6 +114,7 @@ var (
 		4: "ACTION_POP",
 		5: "ACTION_UNLABEL",
 		6: "ACTION_POP_LOOKUP",
+		7: "ACTION_LOCAL",
 	}
 	Action_value = map[string]int32{
 		"ACTION_UNSPECIFIED": 0,
@@ -121,6 +124,7 @@ var (
 		"ACTION_POP":         4,
 		"ACTION_UNLABEL":     5,
 		"ACTION_POP_LOOKUP":  6,
+		"ACTION_LOCAL":       7,
 	}
 )
 
@@ -543,7 +547,9 @@ type RemoteBinding struct {
 	// Packets are sent with this label.
 	InUse bool `protobuf:"varint,4,opt,name=in_use,json=inUse,proto3" json:"in_use,omitempty"`
 	// Zero if unknown.
-	HopCount      uint32 `protobuf:"varint,5,opt,name=hop_count,json=hopCount,proto3" json:"hop_count,omitempty"`
+	HopCount uint32 `protobuf:"varint,5,opt,name=hop_count,json=hopCount,proto3" json:"hop_count,omitempty"`
+	// The label is kept, but a filter forbids its use.
+	Filtered      bool `protobuf:"varint,6,opt,name=filtered,proto3" json:"filtered,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -611,6 +617,13 @@ func (x *RemoteBinding) GetHopCount() uint32 {
 		return x.HopCount
 	}
 	return 0
+}
+
+func (x *RemoteBinding) GetFiltered() bool {
+	if x != nil {
+		return x.Filtered
+	}
+	return false
 }
 
 // ForwardingEntry is what happens to the packets with one incoming label, or
@@ -718,12 +731,12 @@ type Path struct {
 	Action Action                 `protobuf:"varint,1,opt,name=action,proto3,enum=splice.v1.Action" json:"action,omitempty"`
 	// Set for PUSH and SWAP.
 	OutLabel *Label `protobuf:"bytes,2,opt,name=out_label,json=outLabel,proto3" json:"out_label,omitempty"`
-	// Empty for POP_LOOKUP.
+	// Empty for POP_LOOKUP and LOCAL.
 	Interface string `protobuf:"bytes,3,opt,name=interface,proto3" json:"interface,omitempty"`
-	// Empty for POP_LOOKUP and for a connected prefix.
+	// Empty for those too, and for a connected prefix.
 	NextHop string `protobuf:"bytes,4,opt,name=next_hop,json=nextHop,proto3" json:"next_hop,omitempty"`
 	// 1, or the length of the ATM or Frame Relay segment that the path enters.
-	// Zero for POP_LOOKUP, which leaves it to the next lookup.
+	// Zero for POP_LOOKUP and LOCAL.
 	TtlDecrement  uint32 `protobuf:"varint,5,opt,name=ttl_decrement,json=ttlDecrement,proto3" json:"ttl_decrement,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -872,13 +885,14 @@ const file_splice_v1_binding_proto_rawDesc = "" +
 	"\tinterface\x18\x02 \x01(\tR\tinterface\x12-\n" +
 	"\x05state\x18\x03 \x01(\x0e2\x17.splice.v1.BindingStateR\x05state\x12\x18\n" +
 	"\afailure\x18\x04 \x01(\tR\afailure\x12\x18\n" +
-	"\aholders\x18\x05 \x03(\tR\aholders\"\x9e\x01\n" +
+	"\aholders\x18\x05 \x03(\tR\aholders\"\xba\x01\n" +
 	"\rRemoteBinding\x12\x17\n" +
 	"\apeer_id\x18\x01 \x01(\tR\x06peerId\x12&\n" +
 	"\x05label\x18\x02 \x01(\v2\x10.splice.v1.LabelR\x05label\x12\x18\n" +
 	"\apending\x18\x03 \x01(\tR\apending\x12\x15\n" +
 	"\x06in_use\x18\x04 \x01(\bR\x05inUse\x12\x1b\n" +
-	"\thop_count\x18\x05 \x01(\rR\bhopCount\"\x98\x02\n" +
+	"\thop_count\x18\x05 \x01(\rR\bhopCount\x12\x1a\n" +
+	"\bfiltered\x18\x06 \x01(\bR\bfiltered\"\x98\x02\n" +
 	"\x0fForwardingEntry\x12\x16\n" +
 	"\x06prefix\x18\x01 \x01(\tR\x06prefix\x12+\n" +
 	"\bin_label\x18\x02 \x01(\v2\x10.splice.v1.LabelR\ainLabel\x12!\n" +
@@ -902,7 +916,7 @@ const file_splice_v1_binding_proto_rawDesc = "" +
 	"\x18BINDING_STATE_INSTALLING\x10\x02\x12\x18\n" +
 	"\x14BINDING_STATE_ACTIVE\x10\x03\x12\x1b\n" +
 	"\x17BINDING_STATE_WITHDRAWN\x10\x04\x12\x1a\n" +
-	"\x16BINDING_STATE_REMOVING\x10\x05*\x91\x01\n" +
+	"\x16BINDING_STATE_REMOVING\x10\x05*\xa3\x01\n" +
 	"\x06Action\x12\x16\n" +
 	"\x12ACTION_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eACTION_FORWARD\x10\x01\x12\x0f\n" +
@@ -911,7 +925,8 @@ const file_splice_v1_binding_proto_rawDesc = "" +
 	"\n" +
 	"ACTION_POP\x10\x04\x12\x12\n" +
 	"\x0eACTION_UNLABEL\x10\x05\x12\x15\n" +
-	"\x11ACTION_POP_LOOKUP\x10\x06*\x90\x01\n" +
+	"\x11ACTION_POP_LOOKUP\x10\x06\x12\x10\n" +
+	"\fACTION_LOCAL\x10\a*\x90\x01\n" +
 	"\n" +
 	"EntryState\x12\x1b\n" +
 	"\x17ENTRY_STATE_UNSPECIFIED\x10\x00\x12\x19\n" +

@@ -512,7 +512,11 @@ type GetDiscoveryResponse struct {
 	// By interface, then peer.
 	Adjacencies []*Adjacency `protobuf:"bytes,1,rep,name=adjacencies,proto3" json:"adjacencies,omitempty"`
 	// The interfaces that run LDP, by name.
-	Interfaces    []*InterfaceDiscovery `protobuf:"bytes,2,rep,name=interfaces,proto3" json:"interfaces,omitempty"`
+	Interfaces []*InterfaceDiscovery `protobuf:"bytes,2,rep,name=interfaces,proto3" json:"interfaces,omitempty"`
+	// Hellos that were dropped without belonging to any of those interfaces.
+	StrayHellos uint64 `protobuf:"varint,3,opt,name=stray_hellos,json=strayHellos,proto3" json:"stray_hellos,omitempty"`
+	// Why the latest of them was dropped.
+	LastStrayDrop string `protobuf:"bytes,4,opt,name=last_stray_drop,json=lastStrayDrop,proto3" json:"last_stray_drop,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -559,6 +563,20 @@ func (x *GetDiscoveryResponse) GetInterfaces() []*InterfaceDiscovery {
 		return x.Interfaces
 	}
 	return nil
+}
+
+func (x *GetDiscoveryResponse) GetStrayHellos() uint64 {
+	if x != nil {
+		return x.StrayHellos
+	}
+	return 0
+}
+
+func (x *GetDiscoveryResponse) GetLastStrayDrop() string {
+	if x != nil {
+		return x.LastStrayDrop
+	}
+	return ""
 }
 
 type ListNeighborsRequest struct {
@@ -1028,12 +1046,14 @@ const file_splice_v1_router_proto_rawDesc = "" +
 	"\n" +
 	"interfaces\x18\x01 \x03(\v2\x14.splice.v1.InterfaceR\n" +
 	"interfaces\"\x15\n" +
-	"\x13GetDiscoveryRequest\"\x8d\x01\n" +
+	"\x13GetDiscoveryRequest\"\xd8\x01\n" +
 	"\x14GetDiscoveryResponse\x126\n" +
 	"\vadjacencies\x18\x01 \x03(\v2\x14.splice.v1.AdjacencyR\vadjacencies\x12=\n" +
 	"\n" +
 	"interfaces\x18\x02 \x03(\v2\x1d.splice.v1.InterfaceDiscoveryR\n" +
-	"interfaces\"\x16\n" +
+	"interfaces\x12!\n" +
+	"\fstray_hellos\x18\x03 \x01(\x04R\vstrayHellos\x12&\n" +
+	"\x0flast_stray_drop\x18\x04 \x01(\tR\rlastStrayDrop\"\x16\n" +
 	"\x14ListNeighborsRequest\"J\n" +
 	"\x15ListNeighborsResponse\x121\n" +
 	"\tneighbors\x18\x01 \x03(\v2\x13.splice.v1.NeighborR\tneighbors\"=\n" +

@@ -26,7 +26,7 @@ func TestForms(t *testing.T) {
 		`{"generic":0}`:                           &api.Label{Kind: &api.Label_Generic{}},
 		`{"atm":{"vpi":0,"vci":33}}`:              &api.Label{Kind: &api.Label_Atm{Atm: &api.AtmLabel{Vci: 33}}},
 		`{"name":"","used":0,"capacity":null}`:    &api.TableUse{},
-		`{"adjacencies":[],"interfaces":[]}`:      &api.GetDiscoveryResponse{},
+		`{"adjacencies":[],"interfaces":[],`:      &api.GetDiscoveryResponse{},
 		`1.5`:                                     durationpb.New(1500 * time.Millisecond),
 		`"1970-01-01T00:01:00Z"`:                  timestamppb.New(time.Unix(60, 5)),
 		`{"action":"pop_lookup","out_label":null`: &api.Path{Action: api.Action_ACTION_POP_LOOKUP},

@@ -2,7 +2,6 @@ package show
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -56,9 +55,9 @@ func bindingNote(fec *api.Fec, local *api.LocalBinding, remote *api.RemoteBindin
 	if local != nil && local.State != api.BindingState_BINDING_STATE_ACTIVE {
 		notes = append(notes, word(local.State))
 	}
-	notes = append(notes, local.GetFailure(), remote.GetPending())
+	notes = append(notes, local.GetFailure(), remote.GetPending(), either(remote.GetFiltered(), "filtered", ""))
 	if hops := remote.GetHopCount(); hops > 0 {
-		notes = append(notes, fmt.Sprintf("hops %d", hops))
+		notes = append(notes, "hops "+count(hops))
 	}
 	return strings.Join(slices.DeleteFunc(notes, func(note string) bool { return note == "" }), "; ")
 }

@@ -35,6 +35,9 @@ func discoveryTables(out io.Writer, response *api.GetDiscoveryResponse) error {
 		rows.Row(link.Name, either(link.Up, "up", "down"), link.LocalId, seconds(link.HelloInterval), seconds(link.HelloHold),
 			count(link.HellosSent), count(link.HellosReceived), count(link.HellosDropped), orNone(link.LastDrop))
 	}
+	if response.StrayHellos > 0 {
+		rows.Row("(other)", none, none, none, none, none, none, count(response.StrayHellos), response.LastStrayDrop)
+	}
 	return rows.Close("No interface runs LDP.")
 }
 

@@ -41,6 +41,7 @@ func remoteBindingOf(binding ldp.RemoteBinding) *api.RemoteBinding {
 		Label:    labelOf(binding.Label),
 		Pending:  text(binding.Pending),
 		InUse:    binding.InUse,
+		Filtered: binding.Filtered,
 		HopCount: uint32(binding.HopCount),
 	}
 }

@@ -13,14 +13,22 @@ import (
 func (s *Server) GetDiscovery(ctx context.Context, _ *api.GetDiscoveryRequest) (*api.GetDiscoveryResponse, error) {
 	var adjacencies []ldp.AdjacencyStatus
 	var links []ldp.InterfaceStatus
-	err := s.backend.Do(ctx, func(router *ldp.Router) { adjacencies, links = router.Adjacencies(), router.Interfaces() })
+	var summary ldp.Summary
+	err := s.backend.Do(ctx, func(router *ldp.Router) {
+		adjacencies, links, summary = router.Adjacencies(), router.Interfaces(), router.Summary()
+	})
 	if err != nil {
 		return nil, unavailable(ctx, err)
 	}
 	slices.SortFunc(adjacencies, func(a, b ldp.AdjacencyStatus) int {
 		return cmp.Or(cmp.Compare(a.Interface, b.Interface), a.Peer.Compare(b.Peer), a.Source.Compare(b.Source))
 	})
-	response := &api.GetDiscoveryResponse{Adjacencies: each(adjacencies, adjacencyOf), Interfaces: each(links, discoveryOf)}
+	response := &api.GetDiscoveryResponse{
+		Adjacencies:   each(adjacencies, adjacencyOf),
+		Interfaces:    each(links, discoveryOf),
+		StrayHellos:   summary.StrayHellos,
+		LastStrayDrop: text(summary.LastStrayHello),
+	}
 	slices.SortFunc(response.Interfaces, byName)
 	return response, nil
 }

@@ -42,7 +42,7 @@ func forwardingOf(fecs []ldp.FECStatus) (matches []ldp.Match, entries []*api.For
 				Paths:       pathsOf(match.Label, paths),
 			})
 		}
-		if len(fec.Ingress) > 0 {
+		if fec.Routed {
 			add(ldp.Match{Prefix: fec.Prefix}, fec.Ingress)
 		}
 		for _, local := range fec.Local {
@@ -61,7 +61,10 @@ func forwards(binding ldp.LocalBinding) bool {
 }
 
 func pathsOf(in label.Label, paths []ldp.Path) []*api.Path {
-	if len(paths) == 0 {
+	switch {
+	case len(paths) == 0 && in == label.None:
+		return []*api.Path{{Action: api.Action_ACTION_LOCAL}}
+	case len(paths) == 0:
 		return []*api.Path{{Action: api.Action_ACTION_POP_LOOKUP}}
 	}
 	return each(paths, func(path ldp.Path) *api.Path {

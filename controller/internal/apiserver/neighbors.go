@@ -1,7 +1,6 @@
 package apiserver
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -18,7 +17,7 @@ import (
 
 // ListNeighbors implements [api.RouterServiceServer].
 func (s *Server) ListNeighbors(ctx context.Context, _ *api.ListNeighborsRequest) (*api.ListNeighborsResponse, error) {
-	neighbors, err := s.neighbors(ctx)
+	neighbors, err := ask(ctx, s.backend, (*ldp.Router).Neighbors)
 	if err != nil {
 		return nil, err
 	}
@@ -31,7 +30,7 @@ func (s *Server) ClearNeighbor(ctx context.Context, request *api.ClearNeighborRe
 	if err != nil {
 		return nil, status.Error(codes.InvalidArgument, err.Error())
 	}
-	neighbors, err := s.neighbors(ctx)
+	neighbors, err := ask(ctx, s.backend, (*ldp.Router).Neighbors)
 	if err != nil {
 		return nil, err
 	}
@@ -56,14 +55,6 @@ func choices(known []wire.ID) string {
 	default:
 		return "this router has " + strings.Join(names(known), ", ")
 	}
-}
-
-func (s *Server) neighbors(ctx context.Context) ([]ldp.NeighborStatus, error) {
-	neighbors, err := ask(ctx, s.backend, (*ldp.Router).Neighbors)
-	slices.SortFunc(neighbors, func(a, b ldp.NeighborStatus) int {
-		return cmp.Or(a.Peer.Compare(b.Peer), a.Local.Compare(b.Local))
-	})
-	return neighbors, err
 }
 
 func neighborOf(neighbor ldp.NeighborStatus) *api.Neighbor {
