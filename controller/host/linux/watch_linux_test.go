@@ -55,7 +55,7 @@ func TestWatch(t *testing.T) {
 		},
 		"other tables": {
 			{"route add 10.9.0.0/24 dev e1 table 7;route add 10.9.0.0/24 dev e1 table 510;route add 10.9.0.0/24 tos 0x10 dev e1", route, ""},
-			{"route add default via inet6 fe80::1 dev e1", "route 0.0.0.0/0", "e1 fe80::1"},
+			{"route add 0.0.0.0/0 via inet6 fe80::1 dev e1", "route 0.0.0.0/0", "e1 fe80::1"},
 		},
 		"link disabled": {
 			{"route add 10.9.0.0/24 via 10.0.1.2;route add 10.9.0.0/24 via 10.0.2.2 metric 5", route, one},
@@ -186,6 +186,14 @@ func TestInterruptedDump(t *testing.T) {
 	err := s.exchange(unix.RTM_GETADDR, unix.NLM_F_DUMP, header(unix.IfAddrmsg{Family: unix.AF_INET}), func(message) { interrupt() })
 	if !errors.Is(err, errInterrupted) {
 		t.Errorf("got %v, want %v", err, errInterrupted)
+	}
+
+	// Each deletion starts a dump for the next ones to interrupt.
+	m := watch(t, ns, newHost(t))
+	must(t, ns.IP(strings.ReplaceAll(strings.Join(commands[1:500], "\n"), "address add", "address del")))
+	m.settle(t, ns)
+	for i, command := range commands {
+		m.expect(t, "address lo "+strings.Fields(command)[2], map[bool]string{true: "there"}[i >= 500])
 	}
 }
 
