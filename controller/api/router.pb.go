@@ -969,7 +969,7 @@ func (x *ClearNeighborRequest) GetPeerId() string {
 
 type ClearNeighborResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Zero if the neighbour is known but had no session to reset.
+	// Counts those that were not operational too: they skip their back-off.
 	SessionsReset uint32 `protobuf:"varint,1,opt,name=sessions_reset,json=sessionsReset,proto3" json:"sessions_reset,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

@@ -30,19 +30,19 @@ func (s *Server) ClearNeighbor(ctx context.Context, request *api.ClearNeighborRe
 	if err != nil {
 		return nil, status.Error(codes.InvalidArgument, err.Error())
 	}
+	reset, err := ask(ctx, s.backend, func(router *ldp.Router) int { return router.ClearNeighbor(id) })
+	if err != nil {
+		return nil, err
+	}
+	if reset > 0 {
+		return &api.ClearNeighborResponse{SessionsReset: uint32(reset)}, nil
+	}
 	neighbors, err := ask(ctx, s.backend, (*ldp.Router).Neighbors)
 	if err != nil {
 		return nil, err
 	}
 	known := slices.Compact(each(neighbors, func(n ldp.NeighborStatus) wire.ID { return n.Peer }))
-	if !slices.ContainsFunc(known, func(peer wire.ID) bool { return peer == id || id == wire.ID{LSR: peer.LSR} }) {
-		return nil, status.Errorf(codes.NotFound, "no neighbor %s: %s", request.GetPeerId(), choices(known))
-	}
-	reset, err := ask(ctx, s.backend, func(router *ldp.Router) int { return router.ClearNeighbor(id) })
-	if err != nil {
-		return nil, err
-	}
-	return &api.ClearNeighborResponse{SessionsReset: uint32(reset)}, nil
+	return nil, status.Errorf(codes.NotFound, "no neighbor %s: %s", request.GetPeerId(), choices(known))
 }
 
 func choices(known []wire.ID) string {
