@@ -53,7 +53,7 @@ const kindShift = 28
 // None, and the reserved labels of RFC 3032 section 2.1.
 const (
 	None             Label = 0
-	IPv4ExplicitNull Label = Label(KindGeneric)<<kindShift | 0
+	IPv4ExplicitNull Label = Label(KindGeneric) << kindShift
 	IPv6ExplicitNull Label = Label(KindGeneric)<<kindShift | 2
 	ImplicitNull     Label = Label(KindGeneric)<<kindShift | 3
 )

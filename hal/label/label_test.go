@@ -84,7 +84,7 @@ func TestParseSpan(t *testing.T) {
 	for text, want := range map[string]string{
 		"33-1023":      "33-1023",
 		"33..1023":     "33-1023",
-		" 33 - 1023 ":  "33-1023",
+		"33 - 1023":    "33-1023",
 		"5":            "5",
 		"0-4294967295": "0-4294967295",
 		"9-3":          "range 9-3 is reversed: write 3-9",

@@ -122,3 +122,16 @@ func TestPoolOfEveryATMLabelTakesMemoryOnlyForThoseInUse(t *testing.T) {
 		t.Errorf("%d used and %d available", pool.Used(), pool.Available())
 	}
 }
+
+func TestPoolStopsAtTheEndOfItsKind(t *testing.T) {
+	for last, r := range map[label.Label]label.Range{
+		label.Generic(label.MaxGeneric):       label.GenericRange(span(label.MaxGeneric, label.MaxGeneric+1)),
+		label.DLCI(label.MaxDLCI23):           label.DLCIRange(span(label.MaxDLCI23, label.MaxDLCI23+1)),
+		label.ATM(label.MaxVPI, label.MaxVCI): label.ATMRange(span(label.MaxVPI, label.MaxVPI+1), span(label.MaxVCI, label.MaxVCI+1)),
+	} {
+		pool := label.NewPool(label.NewSet(r), label.OddAndEven)
+		if got, _ := pool.Allocate(); got != last || pool.Available() != 0 {
+			t.Errorf("%v gave %v and has %d more, want only %v", r, got, pool.Available(), last)
+		}
+	}
+}

@@ -54,6 +54,12 @@ type Range struct {
 	Values Span // shim labels, VCIs or DLCIs
 }
 
+var everyLabel = map[Kind]Range{
+	KindGeneric: GenericRange(Span{0, MaxGeneric}),
+	KindATM:     ATMRange(Span{0, MaxVPI}, Span{0, MaxVCI}),
+	KindDLCI:    DLCIRange(Span{0, MaxDLCI23}),
+}
+
 // GenericRange returns a range of shim labels.
 func GenericRange(values Span) Range { return Range{Kind: KindGeneric, Values: values} }
 

@@ -19,9 +19,11 @@ func NewSet(ranges ...Range) Set {
 	return s
 }
 
-// Add returns the set with the labels of r.
+// Add returns the set with the labels of r. Numbers too large for r's kind are
+// not labels, and are left out.
 func (s Set) Add(r Range) Set {
-	if r.Len() == 0 {
+	r, ok := r.intersect(everyLabel[r.Kind])
+	if !ok {
 		return s
 	}
 	return tidy(append(s.Remove(r).ranges, r))
