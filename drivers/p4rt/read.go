@@ -94,7 +94,7 @@ var (
 func (s *session) read(ctx context.Context, t *table, queries []*p4v1.Entity, visit func(hal.Key, *p4v1.TableEntry)) error {
 	ctx, cancel := context.WithTimeout(ctx, workTimeout)
 	defer cancel()
-	stream, err := s.P4RuntimeClient.Read(ctx, &p4v1.ReadRequest{DeviceId: s.config.DeviceID, Entities: queries})
+	stream, err := s.Read(ctx, &p4v1.ReadRequest{DeviceId: s.config.DeviceID, Entities: queries})
 	if err != nil {
 		return err
 	}
