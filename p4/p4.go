@@ -14,7 +14,7 @@ var (
 )
 
 // P4Info returns the pipeline's p4.config.v1.P4Info in protobuf text format.
-func P4Info() []byte { return []byte(p4Info) }
+func P4Info() []byte { return []byte(p4Info) } //nolint:revive // P4Info is the format's name
 
 // BMv2JSON returns the pipeline as the device configuration that bmv2 loads.
 func BMv2JSON() []byte { return []byte(bmv2JSON) }

@@ -2,6 +2,7 @@ package p4switch
 
 import (
 	"context"
+	"slices"
 
 	p4v1 "github.com/p4lang/p4runtime/go/p4/v1"
 	"google.golang.org/grpc/codes"
@@ -48,13 +49,9 @@ func (s *Switch) admit(request *p4v1.WriteRequest) (target *program, order []int
 	return s.saved, s.random.Perm(len(request.GetUpdates())), nil
 }
 
-// batchError reports on every update if any failed (P4Runtime section 12.3).
+// batchError reports on every update if any failed, successes included.
 func batchError(results []error) error {
-	failed := false
-	for _, err := range results {
-		failed = failed || err != nil
-	}
-	if !failed {
+	if !slices.ContainsFunc(results, func(err error) bool { return err != nil }) {
 		return nil
 	}
 	details := make([]protoadapt.MessageV1, len(results))

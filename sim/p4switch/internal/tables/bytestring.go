@@ -18,7 +18,7 @@ func Fill(field, value []byte, bitwidth int32) error {
 	return nil
 }
 
-// Canonical returns the shortest bytestring for a number (P4Runtime section 8.4).
+// Canonical returns the shortest bytestring for a number.
 func Canonical(value []byte) []byte {
 	for len(value) > 1 && value[0] == 0 {
 		value = value[1:]

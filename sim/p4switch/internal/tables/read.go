@@ -1,6 +1,8 @@
 package tables
 
 import (
+	"errors"
+
 	p4v1 "github.com/p4lang/p4runtime/go/p4/v1"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -35,7 +37,7 @@ func (s *Set) readEntries(filter *p4v1.TableEntry) ([]*p4v1.Entity, error) {
 			continue
 		}
 		entries, err := t.matching(filter, t.find)
-		if err != nil {
+		if err != nil && !errors.Is(err, errNotFound) {
 			return nil, err
 		}
 		for _, entry := range entries {

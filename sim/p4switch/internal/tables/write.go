@@ -1,6 +1,8 @@
 package tables
 
 import (
+	"errors"
+
 	p4v1 "github.com/p4lang/p4runtime/go/p4/v1"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -103,7 +105,7 @@ func (t *Table) counterOwner(match *p4v1.TableEntry) (*Entry, error) {
 		return nil, errNoCounters
 	}
 	entry, err := t.find(match)
-	if status.Code(err) == codes.NotFound {
+	if errors.Is(err, errNotFound) {
 		return nil, invalid("no entry has that key, so no counter has")
 	}
 	return entry, err
