@@ -138,10 +138,7 @@ func (f *follower) setOwn(router *ldp.Router, route host.Route) {
 	}
 	if !known {
 		fec, _ := router.Lookup(route.Prefix)
-		hidden = host.Route{Prefix: route.Prefix, Gone: !fec.Routed}
-		for _, path := range fec.Ingress {
-			hidden.NextHops = append(hidden.NextHops, path.NextHop)
-		}
+		hidden = host.Route{Prefix: route.Prefix, NextHops: fec.NextHops, Gone: !fec.Routed}
 		f.own[route.Prefix] = hidden
 	}
 	router.SetRoute(route.Prefix, route.NextHops)

@@ -25,7 +25,7 @@ func (r *Router) hear(l *link, h hello) (problem string) {
 	a := find(l.adjacencies, func(a *adjacency) bool { return a.session.remote == h.sender && a.source == h.source })
 	if a != nil && a.session.transport != h.transport {
 		r.dropAdjacency(a, wire.Shutdown, "its transport address changed")
-		return fmt.Sprintf("its transport address changed to %v", h.transport)
+		a = nil
 	}
 	isNew := a == nil
 	if isNew {

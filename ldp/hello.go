@@ -55,7 +55,7 @@ func (r *Router) decodeHello(d Datagram) (h hello, problem string) {
 		return h, err.Error()
 	}
 	if m.Type != wire.Hello {
-		return h, fmt.Sprintf("a %v is not a Hello", m.Type)
+		return h, fmt.Sprintf("its type is %v", m.Type)
 	}
 	return hello{*m.Hello, pdu.Sender, d.Source, cmp.Or(m.Hello.IPv4Transport, d.Source)}, ""
 }

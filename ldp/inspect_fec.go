@@ -25,10 +25,11 @@ func (r *Router) Lookup(prefix netip.Prefix) (FECStatus, bool) {
 	}
 	status := FECStatus{
 		Prefix:  f.prefix,
-		Routed:  f.route != nil,
-		Egress:  f.route != nil && f.route.egress,
 		Starved: r.starved.Has(f.index),
 		Ingress: slices.Clone(r.paths(f, nil)),
+	}
+	if f.route != nil {
+		status.Routed, status.Egress, status.NextHops = true, f.route.egress, f.route.nextHops
 	}
 	if f.shared != nil {
 		status.Local = append(status.Local, r.describeBinding(f, f.shared))

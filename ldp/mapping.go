@@ -73,13 +73,18 @@ func (r *Router) legFor(p *peer, f *fec, m *wire.Message) *leg {
 		return r.addLeg(f, p, nil)
 	}
 	if m.RequestID.Present {
-		return find(f.legs, func(l *leg) bool { return l.peer == p && l.request.id == m.RequestID.Value })
+		return find(f.legs, func(l *leg) bool {
+			return l.peer == p && l.request.id == m.RequestID.Value && (l.is(outstanding) || l.is(answered))
+		})
 	}
 	// An update need not name the request, and some peers never do.
 	if l := find(f.legs, func(l *leg) bool { return l.peer == p && l.label == m.Label.Value }); l != nil {
 		return l
 	}
-	return find(f.legs, func(l *leg) bool { return l.peer == p && l.label == label.None })
+	// After No Route, a peer may send the label by itself (Request No Retry).
+	return find(f.legs, func(l *leg) bool {
+		return l.peer == p && (l.is(outstanding) || l.is(deferred) && l.request.refusal == wire.NoRoute)
+	})
 }
 
 // mayGive reports whether a label from the peer can be put on a packet.

@@ -35,7 +35,7 @@ func (r *Router) receiveNotification(p *peer, m *wire.Message) {
 		// A.1.8: an aborted request was forgotten at once, since its ID is never
 		// reused and a mapping that crosses the abort is released like any stray.
 	default: // RFC 5919 section 3: an unknown code does no harm
-		r.reportPeerError(p, "received %v about a %v", status.Code, status.MessageType)
+		r.reportPeerError(p, "received %v about our %v", status.Code, status.MessageType)
 		r.receiveRefusal(p, status)
 	}
 }

@@ -54,7 +54,7 @@ func (r *Router) receivePDU(c *conn, pdu wire.PDU) {
 			r.receiveFatal(c, m)
 		case c.state != Operational && !c.expects(m.Type) && !isFatal(err):
 			// Section 2.5.3: until then the U bit does not count.
-			r.reject(c, wire.Shutdown, m, fmt.Sprintf("a %v came in state %v", m.Type, c.state))
+			r.reject(c, wire.Shutdown, m, fmt.Sprintf("an unexpected %v came in state %v", m.Type, c.state))
 		case err != nil:
 			r.complain(c, err)
 		case c.state == Operational:
@@ -83,7 +83,7 @@ func (r *Router) receiveOperational(p *peer, m *wire.Message) {
 	case wire.LabelMapping, wire.LabelRequest, wire.LabelAbort, wire.LabelWithdraw, wire.LabelRelease:
 		r.receiveLabelMessage(p, m)
 	case wire.Initialization, wire.Hello:
-		r.abortAbout(p.conn, wire.Shutdown.About(m.Type, m.ID), fmt.Sprintf("a %v came on an operational session", m.Type))
+		r.abortAbout(p.conn, wire.Shutdown.About(m.Type, m.ID), fmt.Sprintf("an unexpected %v came on an operational session", m.Type))
 	default: // a KeepAlive, or an unknown message with the U bit set
 	}
 }

@@ -74,13 +74,14 @@ type NeighborStatus struct {
 
 // FECStatus is everything that the router knows about one prefix.
 type FECStatus struct {
-	Prefix  netip.Prefix
-	Routed  bool // false if only peers know the prefix
-	Egress  bool
-	Starved bool   // it needs a label and none is free
-	Ingress []Path // for unlabelled packets
-	Local   []LocalBinding
-	Remote  []RemoteBinding
+	Prefix   netip.Prefix
+	Routed   bool      // false if only peers know the prefix
+	NextHops []NextHop // of its route; do not modify
+	Egress   bool
+	Starved  bool   // it needs a label and none is free
+	Ingress  []Path // for unlabelled packets
+	Local    []LocalBinding
+	Remote   []RemoteBinding
 }
 
 // LocalBinding is a label that this router bound to a FEC.

@@ -23,7 +23,7 @@ func NewPool(set Set, parity Parity) *Pool {
 // Reshape changes which labels the pool hands out. Labels in use stay in use
 // until they are freed, whether or not the new set has them.
 func (p *Pool) Reshape(set Set, parity Parity) {
-	p.set, p.parity, p.size, p.next = set, parity, 0, 0
+	p.set, p.parity, p.size = set, parity, 0
 	for _, r := range set.ranges {
 		_, _, count := parity.within(r.Values)
 		p.size += count * r.VPI.Len()
@@ -50,8 +50,8 @@ func (p *Pool) Available() int { return p.size - p.used }
 // Allocate takes a free label. It reports false if there is none.
 func (p *Pool) Allocate() (Label, bool) {
 	for p.Available() > 0 {
-		l := p.at(p.next)
-		p.next = (p.next + 1) % p.size
+		l := p.at(p.next % p.size)
+		p.next = p.next%p.size + 1
 		if p.Reserve(l) {
 			return l, true
 		}

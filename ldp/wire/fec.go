@@ -73,9 +73,9 @@ func (f *FEC) check(in MessageType) *Error {
 	switch {
 	case f.Wildcard != NoWildcard && (in == LabelMapping || in == LabelAbort),
 		f.Wildcard == AllFECs && in == LabelRequest:
-		return fault(UnknownFEC, "this wildcard has no meaning in a %v", in)
+		return fault(UnknownFEC, "this wildcard has no meaning in this %v", in)
 	case len(f.Prefixes) > 1 && asks:
-		return fault(MalformedTLVValue, "a %v has %d FEC elements", in, len(f.Prefixes))
+		return fault(MalformedTLVValue, "this %v has %d FEC elements", in, len(f.Prefixes))
 	}
 	return nil
 }

@@ -1,0 +1,100 @@
+package ldpsim
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/splice-mpls/splice/hal/label"
+	"github.com/splice-mpls/splice/ldp"
+	"github.com/splice-mpls/splice/ldp/wire"
+)
+
+// The rules in this file hold at every step. They are judged from the wire and
+// the devices alone, not from what a router says of itself.
+
+// loan is a label that is out: advertised, and not yet released by every peer.
+type loan struct {
+	prefix  netip.Prefix
+	request wire.MessageID // on an on-demand session, whose label it is
+	to      []*end         // the lender's ends
+}
+
+func (e *end) keyFor(l label.Label) labelKey { return labelKey{label: l} }
+
+// sent sees a message as it leaves.
+func (n *Network) sent(from *end, m *wire.Message) {
+	n.logMessage(from, m)
+	if m.Type != wire.KeepAlive {
+		n.lastBusy = n.now
+	}
+	if m.Type == wire.Initialization {
+		from.onDemand = m.Session.OnDemand
+	}
+	if m.Type != wire.LabelMapping || m.Label.Value.IsNull() || from.node.isPuppet() {
+		return
+	}
+	r, key, prefix := from.node, from.keyFor(m.Label.Value), m.FEC.Prefixes[0]
+	if entry := r.device.labels[key]; r.config.Offload && entry.Match.Prefix != prefix {
+		n.fail("%s advertised %v for %v before its device had the entry", r.name, key.label, prefix)
+	}
+	var request wire.MessageID
+	if from.onDemand && from.far.onDemand {
+		request = m.RequestID.Value
+	}
+	out := r.loans[key]
+	switch {
+	case out == nil:
+		r.loans[key] = &loan{prefix, request, []*end{from}}
+	case out.prefix != prefix:
+		n.fail("%s bound %v to %v before it was released for %v", r.name, key.label, prefix, out.prefix)
+	case out.request != request || request != 0 && out.to[0] != from:
+		n.fail("%s gave %v for %v to two requests", r.name, key.label, prefix)
+	case !slices.Contains(out.to, from):
+		out.to = append(out.to, from)
+	}
+}
+
+// arrived sees a message as it reaches the far end.
+func (n *Network) arrived(from *end, m *wire.Message) {
+	if m.Type != wire.LabelRelease {
+		return
+	}
+	lender := from.far
+	settle := func(key labelKey) {
+		out := lender.node.loans[key]
+		if out != nil && (m.FEC.Wildcard != wire.NoWildcard || slices.Contains(m.FEC.Prefixes, out.prefix)) {
+			lender.repay(key)
+		}
+	}
+	if m.Label.Value != label.None {
+		settle(lender.keyFor(m.Label.Value))
+		return
+	}
+	for key := range lender.node.loans {
+		settle(key)
+	}
+}
+
+func (n *Network) cancelLoans(lender *end) {
+	for key := range lender.node.loans {
+		lender.repay(key)
+	}
+}
+
+func (e *end) repay(key labelKey) {
+	out := e.node.loans[key]
+	if out.to = slices.DeleteFunc(out.to, func(to *end) bool { return to == e }); len(out.to) == 0 {
+		delete(e.node.loans, key)
+	}
+}
+
+// checkWrite sees a write to a label's entry as the device takes it.
+func (n *Network) checkWrite(r *node, intent ldp.Intent) {
+	key := keyOf(intent.Match)
+	if old, there := r.device.labels[key]; there && old.Match != intent.Match {
+		n.fail("%s reused %v for %v while its device had it for %v", r.name, key.label, intent.Match.Prefix, old.Match.Prefix)
+	}
+	if out := r.loans[key]; out != nil && intent.Remove {
+		n.fail("%s removed the entry for %v before %s released it", r.name, key.label, out.to[0].farName())
+	}
+}

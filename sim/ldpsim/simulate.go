@@ -1,0 +1,25 @@
+package ldpsim
+
+import (
+	"fmt"
+	"io"
+)
+
+// Simulate runs the scenario for a seed and returns the first broken rule. With
+// a writer, it also writes the run as a transcript that can become a test.
+func Simulate(seed uint64, transcript io.Writer) error {
+	n := New()
+	if transcript == nil {
+		n.transcript, transcript = nil, io.Discard
+	}
+	for _, line := range Scenario(seed) {
+		text, err := n.Do(line)
+		if _, writeErr := fmt.Fprintf(transcript, "%s\n----\n%s\n", line, text); writeErr != nil {
+			return writeErr
+		}
+		if err != nil {
+			return fmt.Errorf("seed %d, at %q: %w", seed, line, err)
+		}
+	}
+	return nil
+}
