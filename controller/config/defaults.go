@@ -1,13 +1,14 @@
 package config
 
 import (
+	"github.com/splice-mpls/splice/controller/api"
 	"github.com/splice-mpls/splice/controller/config/yamlfile"
 	"github.com/splice-mpls/splice/ldp"
 )
 
 func defaults() Config {
 	return Config{
-		API:      "/run/splice/api.sock",
+		API:      api.DefaultSocket,
 		StateDir: "/var/lib/splice",
 		LDP: LDP{
 			MaxHops:       ldp.DefaultMaxHops,

@@ -121,6 +121,7 @@ func TestAsPeopleSaveAndTypeIt(t *testing.T) {
 		"UTF-16, no mark":   encode(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)),
 		"UTF-32":            encode(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)),
 		"CR":                change("\n", "\r"),
+		"no-break spaces":   change(" ", "\u00a0"),
 		"document markers":  "---\n" + everyKey + "---\n",
 		"letter case":       change("ordered", "Ordered", "p4runtime", "P4Runtime", "debug", "DEBUG", "true", "Yes", "false", "OFF", ":0a", ":0A"),
 		"durations":         change("500ms", "0.5", "2s", "2", "60s", "1 m"),

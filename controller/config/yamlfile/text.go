@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -73,13 +74,21 @@ func (s *Source) syntaxError(text string, err error) error {
 		mend = "nest less deeply"
 	case strings.HasPrefix(strings.TrimLeft(lines[line-1], " "), "\t"):
 		mend = "indent with spaces, not tabs"
+	case strings.HasPrefix(lines[line-1], "```"):
+		mend = "remove the Markdown fence"
+	case slices.ContainsFunc(lines[max(line-2, 0):line], isSlashComment):
+		mend = "start comments with #, not //"
 	case start > 0 && start < line:
 		mend += fmt.Sprintf(" from line %d on", start)
 	}
 	return s.errorAt(line, "%s; %s", failure.Message, mend)
 }
 
-var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+func isSlashComment(line string) bool { return strings.HasPrefix(strings.TrimSpace(line), "//") }
+
+// whitespace undoes other systems' line ends, and the no-break spaces of text
+// that was copied from a web page.
+var whitespace = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ")
 
 // plainText returns data as UTF-8, with LF line ends and no byte-order mark.
 func (s *Source) plainText(data []byte) (string, error) {
@@ -91,7 +100,7 @@ func (s *Source) plainText(data []byte) (string, error) {
 		return "", s.errorAt(1, "%v; save the file as UTF-8", err)
 	}
 	// A final Ctrl-Z is how some DOS tools end a file.
-	text := lineEnds.Replace(strings.TrimSuffix(strings.TrimLeft(string(data), "\ufeff"), "\x1a"))
+	text := whitespace.Replace(strings.TrimSuffix(strings.TrimLeft(string(data), "\ufeff"), "\x1a"))
 	line := 1
 	for _, r := range text {
 		switch {

@@ -52,6 +52,8 @@ func TestRefusals(t *testing.T) {
 		{"\n\nsize: 1\x00", "f:3: this line holds the control character U+0000"},
 		{"named:\n\t1: {}", "indent with spaces, not tabs"},
 		{"size: 1\nchildren: [{size: 1}\nnamed: {}", "from line 2 on"},
+		{"```yaml\nsize: 1\n```", "remove the Markdown fence"},
+		{"// small\nsize: 1", "start comments with #"},
 		{"size: 1\n---\nsize: 2", "f:2: a second document starts here"},
 		{"size: -129", "f:1: size: -129 is too small; write -128 or more"},
 		{"named: {1: {}, 01: {}}", "f:1: named has 1 twice"},
