@@ -39,7 +39,7 @@ func startBMv2(t *testing.T) *rig {
 			return err
 		}))
 		t.Cleanup(func() { outside[port].Close() })
-		go outside[port].Listen(func(frame []byte, _ bool) { r.seen <- emitted(port, frame) })
+		go outside[port].Listen(func(frame []byte) { r.seen <- emitted(port, frame) })
 	}
 	r.inject = func(port hal.PortID, frame []byte) { outside[port].Send(frame) }
 
