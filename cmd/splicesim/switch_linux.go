@@ -16,13 +16,7 @@ func attach(device *p4switch.Switch, port hal.PortID, name string) (detach func(
 	}
 	device.Attach(port, socket.Send)
 	var listening sync.WaitGroup
-	listening.Go(func() {
-		socket.Listen(func(frame []byte, outgoing bool) {
-			if !outgoing {
-				device.Receive(port, frame)
-			}
-		})
-	})
+	listening.Go(func() { socket.Listen(func(frame []byte) { device.Receive(port, frame) }) })
 	return func() {
 		socket.Close()
 		listening.Wait()

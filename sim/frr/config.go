@@ -50,7 +50,8 @@ const ospfInterface = `interface %s
 `
 
 // LDP returns a configuration that says Hello on the interfaces every second,
-// with the router ID as its transport address.
+// with the router ID as its transport address. It ends inside the IPv4 address
+// family, so that further lines can be added there.
 func LDP(routerID netip.Addr, interfaces ...string) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, ldpRouter, routerID)

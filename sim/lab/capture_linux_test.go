@@ -1,6 +1,7 @@
 package lab_test
 
 import (
+	"bytes"
 	"net/netip"
 	"os"
 	"os/exec"
@@ -56,7 +57,9 @@ func checkWithTshark(t *testing.T, network *topology.Topology, frames []lab.Fram
 	frames = slices.DeleteFunc(frames, func(frame lab.Frame) bool { return !firstHopLDP(frame) })
 	path := filepath.Join(t.TempDir(), "ldp.pcap")
 	writePcap(t, path, frames)
-	output, err := exec.Command("tshark", "-n", "-r", path, "-T", "fields", "-e", "ldp.msg.type", "-e", "_ws.malformed").Output()
+	// The two directions are captured apart, so an ACK may come before its data.
+	output, err := exec.Command("tshark", "-n", "-r", path, "-o", "tcp.analyze_sequence_numbers:false",
+		"-T", "fields", "-e", "ldp.msg.type", "-e", "_ws.malformed").Output()
 	must(t, err)
 	lines := strings.Split(strings.TrimSuffix(string(output), "\n"), "\n")
 	if len(lines) != len(frames) {
@@ -80,13 +83,26 @@ func checkWithTshark(t *testing.T, network *topology.Topology, frames []lab.Fram
 	}
 }
 
+// excuseEndOfLIB works round tshark 4.0, which takes a valid typed wildcard
+// for malformed. Where the bytes are exactly RFC 5919's End-of-LIB, it
+// puts a prefix of the same size instead, so the rest is still checked.
+func excuseEndOfLIB(frame []byte) []byte {
+	const (
+		status   = "\x03\x00\x00\x0a" + "\x00\x00\x00\x2f" + "\x00\x00\x00\x00\x00\x00"
+		fec      = "\x01\x00\x00\x05"
+		wildcard = "\x05\x02\x02\x00\x01" // RFC 5918: every IPv4 prefix
+		prefix   = "\x02\x00\x01\x08\x0a" // 10.0.0.0/8
+	)
+	return bytes.ReplaceAll(frame, []byte(status+fec+wildcard), []byte(status+fec+prefix))
+}
+
 func writePcap(t *testing.T, path string, frames []lab.Frame) {
 	file, err := os.Create(path)
 	must(t, err)
 	writer := pcapgo.NewWriter(file)
 	must(t, writer.WriteFileHeader(1<<16, layers.LinkTypeEthernet))
 	for _, frame := range frames {
-		must(t, writer.WritePacket(gopacket.CaptureInfo{Timestamp: frame.Time, CaptureLength: len(frame.Data), Length: len(frame.Data)}, frame.Data))
+		must(t, writer.WritePacket(gopacket.CaptureInfo{Timestamp: frame.Time, CaptureLength: len(frame.Data), Length: len(frame.Data)}, excuseEndOfLIB(frame.Data)))
 	}
 	must(t, file.Close())
 }

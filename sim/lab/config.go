@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/splice-mpls/splice/sim/bmv2"
+	"github.com/splice-mpls/splice/sim/frr"
 	"github.com/splice-mpls/splice/sim/topology"
 )
 
@@ -54,3 +55,26 @@ interfaces:
 `
 
 const configInterface = "  - {name: %s, device: %s, port: %d, address: %v, watch-link: %s, ldp: %t}\n"
+
+// zebraConfig avoids next-hop objects. The kernel drops a group's member when
+// its link goes down, and zebra 8.4 does not put it back when the link returns.
+const zebraConfig = "no zebra nexthop kernel enable\n"
+
+func frrConfig(router *topology.Node) frr.Config {
+	var ospf []frr.OSPFInterface
+	var ldp []string
+	for _, end := range router.Ends {
+		ospf = append(ospf, frr.OSPFInterface{Name: string(end.Interface), Cost: end.Link.Cost, Passive: !end.Link.Core()})
+		if end.Link.Core() {
+			ldp = append(ldp, string(end.Interface))
+		}
+	}
+	config := frr.Config{Zebra: zebraConfig, OSPF: frr.OSPF(router.RouterID, ospf)}
+	if router.Kind == topology.FRR {
+		config.LDP = frr.LDP(router.RouterID, ldp...)
+		if topology.HasDetour(router) {
+			config.LDP += "  ttl-security disable\n" // it would drop that neighbour's session
+		}
+	}
+	return config
+}

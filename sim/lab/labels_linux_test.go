@@ -73,6 +73,7 @@ func (l *interop) binding(t *testing.T, router *topology.Node, prefix netip.Pref
 	}
 	type binding struct {
 		Label struct{ Generic uint32 }
+		State string
 		Peer  string `json:"peer_id"`
 		InUse bool   `json:"in_use"`
 	}
@@ -82,7 +83,9 @@ func (l *interop) binding(t *testing.T, router *topology.Node, prefix netip.Pref
 	l.splicectl(t, router.Name, &shown, "show", "bindings", prefix.String())
 	for _, fec := range shown.FECs {
 		for _, b := range fec.Local {
-			local = label.Generic(b.Label.Generic)
+			if b.State == "active" {
+				local = label.Generic(b.Label.Generic)
+			}
 		}
 		for _, b := range fec.Remote {
 			if b.InUse && b.Peer == peer.RouterID.String()+":0" {

@@ -21,6 +21,7 @@ type Namespaces struct {
 	*Lab
 	options NamespaceOptions
 	nodes   map[string]*machine
+	panel   *netns.Namespace // the patch panel: every link passes through it
 }
 
 // machine is one node's namespace and what runs in it.
@@ -117,22 +118,6 @@ func (n *Namespaces) startSpliced(router *topology.Node) (*netns.Process, error)
 		return nil, err
 	}
 	return netns.Start(n.Namespace(router.Name).Command(n.options.Spliced, "--config", file), n.LogFile(router.Name))
-}
-
-func frrConfig(router *topology.Node) frr.Config {
-	var ospf []frr.OSPFInterface
-	var ldp []string
-	for _, end := range router.Ends {
-		ospf = append(ospf, frr.OSPFInterface{Name: string(end.Interface), Cost: end.Link.Cost, Passive: !end.Link.Core()})
-		if end.Link.Core() {
-			ldp = append(ldp, string(end.Interface))
-		}
-	}
-	config := frr.Config{OSPF: frr.OSPF(router.RouterID, ospf)}
-	if router.Kind == topology.FRR {
-		config.LDP = frr.LDP(router.RouterID, ldp...)
-	}
-	return config
 }
 
 func (n *Namespaces) stopRouters() error {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/splice-mpls/splice/sim/netns"
@@ -15,7 +16,10 @@ import (
 )
 
 // wire makes the namespaces and the cables between them.
-func (n *Namespaces) wire(ctx context.Context) error {
+func (n *Namespaces) wire(ctx context.Context) (err error) {
+	if n.panel, err = n.addNamespace("links"); err != nil {
+		return err
+	}
 	for _, node := range n.topology.Nodes {
 		if err := errors.Join(context.Cause(ctx), n.addNode(node)); err != nil {
 			return err
@@ -29,16 +33,21 @@ func (n *Namespaces) wire(ctx context.Context) error {
 	return nil
 }
 
+func (n *Namespaces) addNamespace(hint string) (*netns.Namespace, error) {
+	ns, err := netns.New(hint)
+	if err != nil {
+		return nil, err
+	}
+	n.onClose(ns.Close)
+	return ns, ns.DisableIPv6()
+}
+
 func (n *Namespaces) addNode(node *topology.Node) error {
-	ns, err := netns.New(node.Name)
+	ns, err := n.addNamespace(node.Name)
 	if err != nil {
 		return err
 	}
 	n.nodes[node.Name] = &machine{Namespace: ns}
-	n.onClose(ns.Close)
-	if err := ns.DisableIPv6(); err != nil {
-		return err
-	}
 	if node.Kind == topology.Host {
 		return n.receiveProbes(node)
 	}
@@ -51,12 +60,29 @@ func (n *Namespaces) addNode(node *topology.Node) error {
 	)
 }
 
+// addLink joins two nodes by way of a bridge in the patch panel, which is where
+// the link is cut. A cut at a node's own veth would be no good: bmv2 stops
+// reading all of its ports while one of them is disabled.
 func (n *Namespaces) addLink(link *topology.Link) error {
-	a, b := link.Ends[0], link.Ends[1]
-	if err := netns.Veth(n.Namespace(a.Node.Name), cable(a), n.Namespace(b.Node.Name), cable(b)); err != nil {
+	bridge := fmt.Sprint("link", slices.Index(n.topology.Links, link)+1)
+	if err := n.panel.IP("link add name " + bridge + " up type bridge mcast_snooping 0"); err != nil {
 		return err
 	}
-	return errors.Join(n.configure(a), n.configure(b), n.watch(a))
+	for _, end := range link.Ends {
+		if err := netns.Veth(n.Namespace(end.Node.Name), cable(end), n.panel, n.jack(end)); err != nil {
+			return err
+		}
+		join := fmt.Sprintf("link set dev %s mtu %d master %s", n.jack(end), switchMTU, bridge)
+		if err := errors.Join(n.panel.IP(join), n.configure(end), n.watch(end)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// jack names the patch panel's side of an end's veth: link3a or link3b.
+func (n *Namespaces) jack(end *topology.End) string {
+	return fmt.Sprintf("link%d%c", slices.Index(n.topology.Links, end.Link)+1, 'a'+slices.Index(end.Link.Ends[:], end))
 }
 
 func (n *Namespaces) configure(end *topology.End) error {
@@ -71,23 +97,17 @@ func (n *Namespaces) configure(end *topology.End) error {
 	return ns.IP(commands...)
 }
 
-// watch publishes the frames of both directions, as one end sees them.
+// watch publishes the frames that an end sends.
 func (n *Namespaces) watch(end *topology.End) error {
 	var socket *rawlink.Socket
-	if err := n.Namespace(end.Node.Name).Do(func() (err error) {
-		socket, err = rawlink.Open(cable(end))
+	if err := n.panel.Do(func() (err error) {
+		socket, err = rawlink.Open(n.jack(end))
 		return err
 	}); err != nil {
 		return err
 	}
 	n.serve(socket.Close, func() {
-		socket.Listen(func(data []byte, outgoing bool) {
-			frame := Frame{From: end.Peer(), Time: time.Now(), Data: bytes.Clone(data)}
-			if outgoing {
-				frame.From = end
-			}
-			n.frames.publish(frame)
-		})
+		socket.Listen(func(data []byte) { n.frames.publish(Frame{From: end, Time: time.Now(), Data: bytes.Clone(data)}) })
 	})
 	return nil
 }
@@ -120,14 +140,10 @@ func (n *Namespaces) sendUDP(from *topology.Node, sourcePort uint16, to netip.Ad
 	})
 }
 
-// setLink disables a router's end, since a host would lose its default route.
 func (n *Namespaces) setLink(link *topology.Link, cuts topology.Cuts) error {
-	end, state := link.Ends[0], "up"
-	if end.Node.Kind == topology.Host {
-		end = end.Peer()
-	}
+	state := " up"
 	if cuts[link] {
-		state = "down"
+		state = " down"
 	}
-	return n.Namespace(end.Node.Name).IP(fmt.Sprintf("link set dev %s %s", cable(end), state))
+	return n.panel.IP("link set dev "+n.jack(link.Ends[0])+state, "link set dev "+n.jack(link.Ends[1])+state)
 }

@@ -56,10 +56,9 @@ func bind(fd, index int) error {
 	return unix.Bind(fd, &unix.SockaddrLinklayer{Protocol: everyProtocol, Ifindex: index})
 }
 
-// Listen calls handle for each frame that arrives, and for each that leaves
-// other than by this socket, until Close. It outlasts the link going down.
-// The frame is valid only during the call.
-func (s *Socket) Listen(handle func(frame []byte, outgoing bool)) {
+// Listen calls handle for each frame that arrives, until Close. It outlasts the
+// link going down. The frame is valid only during the call.
+func (s *Socket) Listen(handle func(frame []byte)) {
 	buffer := make([]byte, largestFrame)
 	for {
 		var size int
@@ -71,8 +70,8 @@ func (s *Socket) Listen(handle func(frame []byte, outgoing bool)) {
 		}) != nil {
 			return
 		}
-		if link, ok := from.(*unix.SockaddrLinklayer); ok && err == nil {
-			handle(buffer[:size], link.Pkttype == unix.PACKET_OUTGOING)
+		if link, ok := from.(*unix.SockaddrLinklayer); ok && err == nil && link.Pkttype != unix.PACKET_OUTGOING {
+			handle(buffer[:size])
 		}
 	}
 }

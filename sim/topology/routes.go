@@ -42,6 +42,16 @@ func Connected(a, b *Node, cuts Cuts) bool {
 	return found
 }
 
+// HasDetour reports whether a router reaches one of its neighbours by way of
+// another, because their own link is too dear.
+func HasDetour(router *Node) bool {
+	paths := shortestPaths(router, nil)
+	return slices.ContainsFunc(router.Ends, func(end *End) bool {
+		neighbor := end.Peer().Node
+		return slices.ContainsFunc(paths[neighbor].exits, func(exit *End) bool { return exit.Peer().Node != neighbor })
+	})
+}
+
 // path stands for all the cheapest ways to one place.
 type path struct {
 	cost  int
