@@ -83,17 +83,16 @@ func checkWithTshark(t *testing.T, network *topology.Topology, frames []lab.Fram
 	}
 }
 
-// excuseEndOfLIB works round tshark 4.0, which takes a valid typed wildcard
-// for malformed. Where the bytes are exactly RFC 5919's End-of-LIB, it
-// puts a prefix of the same size instead, so the rest is still checked.
+// excuseEndOfLIB works round tshark 4.0, which calls a valid End-of-LIB
+// malformed. Where the bytes are exactly those of RFC 5919, it swaps the FEC TLV
+// for an opaque one of the same size, so the rest of the frame is still checked.
 func excuseEndOfLIB(frame []byte) []byte {
 	const (
-		status   = "\x03\x00\x00\x0a" + "\x00\x00\x00\x2f" + "\x00\x00\x00\x00\x00\x00"
-		fec      = "\x01\x00\x00\x05"
-		wildcard = "\x05\x02\x02\x00\x01" // RFC 5918: every IPv4 prefix
-		prefix   = "\x02\x00\x01\x08\x0a" // 10.0.0.0/8
+		status        = "\x03\x00\x00\x0a" + "\x00\x00\x00\x2f\x00\x00\x00\x00\x00\x00"
+		everyPrefix   = "\x01\x00\x00\x05" + "\x05\x02\x02\x00\x01" // RFC 5918 section 6
+		vendorPrivate = "\xbe\x00\x00\x05" + "\x00\x00\x00\x00\x00"
 	)
-	return bytes.ReplaceAll(frame, []byte(status+fec+wildcard), []byte(status+fec+prefix))
+	return bytes.ReplaceAll(frame, []byte(status+everyPrefix), []byte(status+vendorPrivate))
 }
 
 func writePcap(t *testing.T, path string, frames []lab.Frame) {

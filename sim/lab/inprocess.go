@@ -7,7 +7,6 @@ import (
 	"net/netip"
 	"time"
 
-
 	"github.com/splice-mpls/splice/controller/host"
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/ldp"

@@ -86,9 +86,10 @@ func (l *interop) address(host string) string {
 
 // ping uses the largest packets, which outgrow the hosts' MTU once labelled.
 func (l *interop) ping(t *testing.T) {
-	output, err := l.Namespace("h1").Run("ping", "-n", "-A", "-c", "5", "-W", "60", "-M", "do", "-s", "1472", l.address("h2"))
-	if err != nil || !strings.Contains(output, "5 received, 0% packet loss") {
-		t.Fatalf("ping: %v\n%s", err, output)
+	for range 3 { // singly, as ping waits only two round trips for the last of several
+		if output, err := l.Namespace("h1").Run("ping", "-n", "-c", "1", "-W", "60", "-M", "do", "-s", "1472", l.address("h2")); err != nil {
+			t.Fatalf("%v\n%s", err, output)
+		}
 	}
 }
 

@@ -53,6 +53,18 @@ func TestRoutes(t *testing.T) {
 	}
 }
 
+func TestDetourIsAnyEqualOrCheaperWayRoundALink(t *testing.T) {
+	for cost, want := range map[string]bool{"19": false, "20": true, "21": true} {
+		network, err := topology.Parse("lab", []byte(strings.Replace(triangle, "cost: 20", "cost: "+cost, 1)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := topology.HasDetour(network.Node("c")); got != want {
+			t.Errorf("at cost %s: got %t", cost, got)
+		}
+	}
+}
+
 func TestMistakesNameTheirLineAndCause(t *testing.T) {
 	for _, test := range []struct{ right, wrong, want string }{
 		{"{name: a}", "{name: ../a}", `lab:2: name: "../a" cannot name a node`},
