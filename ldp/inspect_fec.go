@@ -1,6 +1,7 @@
 package ldp
 
 import (
+	"iter"
 	"net/netip"
 	"slices"
 
@@ -8,13 +9,17 @@ import (
 	"github.com/splice-mpls/splice/ldp/wire"
 )
 
-// Prefixes returns every prefix that has a route or a label, in no order.
-func (r *Router) Prefixes() []netip.Prefix {
-	prefixes := make([]netip.Prefix, 0, len(r.fecs.byPrefix))
-	for f := range r.fecs.all() {
-		prefixes = append(prefixes, f.prefix)
+// Prefixes returns a sequence of every prefix that has a route or a label, in
+// no order. It may be paused, as by [iter.Pull], while the router takes other
+// calls; a prefix that comes or goes meanwhile may be missed, or given twice.
+func (r *Router) Prefixes() iter.Seq[netip.Prefix] {
+	return func(yield func(netip.Prefix) bool) {
+		for f := range r.fecs.all() {
+			if !yield(f.prefix) {
+				return
+			}
+		}
 	}
-	return prefixes
 }
 
 // Lookup describes the FEC for exactly this prefix, if there is one.

@@ -16,7 +16,7 @@ func (n *Network) show(args []string) error {
 	}
 	switch args[1] {
 	case "bindings":
-		for _, prefix := range slices.SortedFunc(slices.Values(r.router.Prefixes()), netip.Prefix.Compare) {
+		for _, prefix := range slices.SortedFunc(r.router.Prefixes(), netip.Prefix.Compare) {
 			fec, _ := r.router.Lookup(prefix)
 			n.showFEC(fec)
 		}

@@ -3,6 +3,7 @@ package apiserver
 import (
 	"context"
 	"fmt"
+	"iter"
 	"net/netip"
 	"slices"
 
@@ -57,15 +58,40 @@ func readPage(router *ldp.Router, page []ldp.FECStatus, prefixes []netip.Prefix)
 
 func (s *Server) selectPrefixes(ctx context.Context, selector *string) ([]netip.Prefix, error) {
 	if selector == nil {
-		prefixes, err := ask(ctx, s.backend, (*ldp.Router).Prefixes)
-		slices.SortFunc(prefixes, netip.Prefix.Compare)
-		return prefixes, err
+		return s.allPrefixes(ctx)
 	}
 	prefix, err := parsePrefix(*selector)
 	if err != nil {
 		return nil, status.Error(codes.InvalidArgument, err.Error())
 	}
 	return []netip.Prefix{prefix}, nil
+}
+
+// allPrefixes collects the prefixes a page at a time, and sorts them.
+func (s *Server) allPrefixes(ctx context.Context) ([]netip.Prefix, error) {
+	sequence, err := ask(ctx, s.backend, (*ldp.Router).Prefixes)
+	if err != nil {
+		return nil, err
+	}
+	next, stop := iter.Pull(sequence)
+	defer stop()
+	var prefixes []netip.Prefix
+	for more := true; more; {
+		prefixes = slices.Grow(prefixes, pageWeight) // here, where no session waits for the copy
+		err := s.backend.Do(ctx, func(*ldp.Router) {
+			for range pageWeight {
+				var prefix netip.Prefix
+				if prefix, more = next(); more {
+					prefixes = append(prefixes, prefix)
+				}
+			}
+		})
+		if err != nil {
+			return nil, unavailable(ctx, err)
+		}
+	}
+	slices.SortFunc(prefixes, netip.Prefix.Compare)
+	return slices.Compact(prefixes), nil
 }
 
 func parsePrefix(text string) (netip.Prefix, error) {
