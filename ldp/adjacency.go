@@ -53,6 +53,9 @@ func (r *Router) hear(l *link, h hello) (problem string) {
 	}
 	s.greeted = true
 
+	if c := s.conn; isNew && c != nil && c.state > Initialized && !c.proposal.sameMode(r.propose(s)) {
+		r.abort(c, wire.Shutdown, fmt.Sprintf("%s calls for another advertisement mode", l.Name))
+	}
 	r.guard(s)
 	if isNew || reconfigured {
 		r.skipBackoff(s)

@@ -16,6 +16,10 @@ type proposal struct {
 
 func (p proposal) equal(q proposal) bool { return p == q }
 
+func (p proposal) sameMode(q proposal) bool {
+	return p.OnDemand == q.OnDemand && p.nonMerge == q.nonMerge
+}
+
 // terms are what the two proposals come to (section 3.5.3).
 type terms struct {
 	keepAliveHold time.Duration

@@ -106,7 +106,7 @@ func (m *Message) keepUnknown(tlv TLV) *Error {
 	if m.Type == Capability || m.Type == Initialization && looksLikeCapability(tlv) {
 		code = UnsupportedCapability
 	}
-	problem := fault(code, "TLV %v is not known in this %v and its U bit is clear", tlv.Type, m.Type)
+	problem := fault(code, "TLV %v is not known in this %v message and its U bit is clear", tlv.Type, m.Type)
 	problem.TLV = tlv.Append(nil)
 	return problem
 }

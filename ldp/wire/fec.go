@@ -73,7 +73,7 @@ func (f *FEC) check(in MessageType) *Error {
 	switch {
 	case f.Wildcard != NoWildcard && (in == LabelMapping || in == LabelAbort),
 		f.Wildcard == AllFECs && in == LabelRequest:
-		return fault(UnknownFEC, "this wildcard has no meaning in this %v", in)
+		return fault(UnknownFEC, "such a wildcard has no meaning in this %v", in)
 	case len(f.Prefixes) > 1 && asks:
 		return fault(MalformedTLVValue, "this %v has %d FEC elements", in, len(f.Prefixes))
 	}

@@ -14,6 +14,10 @@ import (
 
 // The rules in this file hold once the network is quiet.
 
+func (n *Network) routers() []*node {
+	return slices.DeleteFunc(slices.Clone(n.nodes), (*node).isPuppet)
+}
+
 // quieten runs until only Hellos and KeepAlives have passed for longer than any
 // retry takes, and reports whether that came about in the time given.
 func (n *Network) quieten(patience time.Duration) bool {
@@ -33,7 +37,7 @@ func (n *Network) quieten(patience time.Duration) bool {
 }
 
 func (n *Network) allOperational() bool {
-	return !slices.ContainsFunc(n.nodes, func(r *node) bool {
+	return !slices.ContainsFunc(n.routers(), func(r *node) bool {
 		return slices.ContainsFunc(r.router.Neighbors(), func(s ldp.NeighborStatus) bool { return s.State != ldp.Operational })
 	})
 }
@@ -42,18 +46,18 @@ func (n *Network) allOperational() bool {
 // equal-cost branch. If labelled, it must carry a label at every hop.
 func (n *Network) checkPaths(labelled bool) error {
 	prefixes := map[netip.Prefix]bool{}
-	for _, r := range n.nodes {
+	for _, r := range n.routers() {
 		for prefix := range r.routes {
 			prefixes[prefix] = true
 		}
 	}
 	for _, prefix := range slices.SortedFunc(maps.Keys(prefixes), netip.Prefix.Compare) {
 		w := walk{n, prefix, labelled, map[*node]table{}, map[arrival]bool{}}
-		for _, r := range n.nodes {
+		for _, r := range n.routers() {
 			ingress, labels := r.forwarding(prefix)
 			w.tables[r] = table{ingress, labels}
 		}
-		for _, r := range n.nodes {
+		for _, r := range n.routers() {
 			if _, routed := r.routes[prefix]; !routed {
 				continue
 			}
@@ -163,9 +167,9 @@ func (n *Network) checkAgreement() error {
 		label    label.Label
 	}
 	balance := map[claim]int{}
-	for _, r := range n.nodes {
+	for _, r := range n.routers() {
 		id := wire.LSRIDFrom(r.addr)
-		for _, prefix := range r.router.Prefixes() {
+		for prefix := range r.router.Prefixes() {
 			fec, _ := r.router.Lookup(prefix)
 			for _, b := range fec.Local {
 				if b.State != ldp.BindingActive && b.State != ldp.BindingWaiting {
@@ -193,7 +197,7 @@ func (n *Network) checkAgreement() error {
 
 // checkEmpty makes sure that nothing outlives the routes.
 func (n *Network) checkEmpty() error {
-	for _, r := range n.nodes {
+	for _, r := range n.routers() {
 		s := r.router.Summary()
 		if entries := len(r.device.labels) + len(r.device.routes); s.LabelsUsed+s.FECs+entries+len(r.loans) > 0 {
 			return fmt.Errorf("%s still has %d labels in use, %d unreleased, %d FECs and %d entries", r.name, s.LabelsUsed, len(r.loans), s.FECs, entries)

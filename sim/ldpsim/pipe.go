@@ -93,6 +93,7 @@ func (n *Network) observe(from *end, data []byte, see func(*end, *wire.Message))
 		for messages := pdu.Messages; err == nil && len(messages) > 0; {
 			if messages, err = m.Decode(messages); err == nil || from.node.isPuppet() {
 				see(from, &m)
+				err = nil // a puppet may break one message and go on
 			}
 		}
 		if err != nil || pdu.Messages == nil {
