@@ -44,7 +44,7 @@ func (r *Router) receiveAddresses(p *peer, m *wire.Message) {
 			r.notify(p.conn, wire.UnsupportedAddressFamily.About(m.Type, m.ID))
 			return
 		case m.Type == wire.Address:
-			p.addresses[addr] = struct{}{}
+			p.addresses[addr] = true
 		default:
 			delete(p.addresses, addr)
 		}

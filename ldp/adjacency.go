@@ -20,6 +20,13 @@ type adjacency struct {
 	sequence wire.Optional[uint32]
 }
 
+// owns reports whether the neighbour has an address. The source of its Hellos
+// counts as well as those that it announced, since some routers announce none.
+func (a *adjacency) owns(addr netip.Addr) bool {
+	p := a.session.peer()
+	return addr == a.source || p != nil && p.addresses[addr]
+}
+
 // hear creates or refreshes the adjacency for an acceptable Hello, or says why not.
 func (r *Router) hear(l *link, h hello) (problem string) {
 	a := find(l.adjacencies, func(a *adjacency) bool { return a.session.remote == h.sender && a.source == h.source })

@@ -1,20 +1,41 @@
 package ldp
 
-import "slices"
+import (
+	"net/netip"
+	"slices"
+)
 
 // wantsGTSM reports whether only packets from a direct neighbour should reach
-// the session (RFC 6720). A targeted adjacency turns that off, as section 3
-// there allows: it exists to carry the session over several hops when the
-// link fails, which the Hello hold timer may take long to notice.
-func (s *session) wantsGTSM() bool {
+// the session (RFC 6720). Section 3 there lets us turn that off where it would
+// kill a good session, and there are two such cases: a targeted adjacency, which
+// exists to carry the session over several hops when the link fails, and a
+// route to the peer that goes by another router.
+func (r *Router) wantsGTSM(s *session) bool {
 	return !s.settings.DisableGTSM &&
 		slices.ContainsFunc(s.adjacencies, func(a *adjacency) bool { return a.gtsm }) &&
-		!slices.ContainsFunc(s.adjacencies, func(a *adjacency) bool { return a.link.targeted() })
+		!slices.ContainsFunc(s.adjacencies, func(a *adjacency) bool { return a.link.targeted() }) &&
+		!slices.ContainsFunc(r.nextHopsTo(s.transport), s.isDetour)
 }
 
-// guard turns GTSM on or off for the session's connection as adjacencies change.
+// isDetour reports whether a next hop is some router other than the neighbour.
+func (s *session) isDetour(hop NextHop) bool {
+	return hop.Gateway.IsValid() && !slices.ContainsFunc(s.adjacencies, func(a *adjacency) bool { return a.owns(hop.Gateway) })
+}
+
+// nextHopsTo returns the next hops of the longest match for an address.
+func (r *Router) nextHopsTo(addr netip.Addr) []NextHop {
+	for bits := addr.BitLen(); bits >= 0; bits-- {
+		if f := r.fecs.find(netip.PrefixFrom(addr, bits).Masked()); f != nil && f.route != nil {
+			return f.route.nextHops
+		}
+	}
+	return nil
+}
+
+// guard turns GTSM on or off for the session's connection. Each Hello calls it,
+// so it follows a change of route within one Hello interval.
 func (r *Router) guard(s *session) {
-	if c := s.conn; c != nil && c.state != NonExistent && c.guarded != s.wantsGTSM() {
+	if c := s.conn; c != nil && c.state != NonExistent && c.guarded != r.wantsGTSM(s) {
 		c.guarded = !c.guarded
 		r.out.Guards = append(r.out.Guards, Guard{c.id, c.guarded})
 	}

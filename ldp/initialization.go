@@ -127,7 +127,7 @@ func (r *Router) adopt(c *conn, sender wire.ID, m *wire.Message) bool {
 	case s.active || s.transport != c.remote:
 		r.reject(c, wire.RejectedNoHello, m, "its Hellos call for another connection")
 		return false
-	case c.distant && s.wantsGTSM():
+	case c.distant && r.wantsGTSM(s):
 		r.end(c, "")
 		s.lastReset = "GTSM refused a connection from more than one hop away"
 		return false

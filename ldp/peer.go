@@ -18,7 +18,7 @@ type peer struct {
 	settings  *Neighbor
 	onDemand  bool
 	pool      *label.Pool // the label space from which we give it labels
-	addresses map[netip.Addr]struct{}
+	addresses map[netip.Addr]bool
 	stored    int // its legs and requests, for Limits.BindingsPerPeer
 
 	// The peer as a downstream router.
@@ -53,7 +53,7 @@ func (r *Router) addPeer(c *conn) {
 		settings:    &c.session.settings,
 		onDemand:    c.terms.advertisement == OnDemand,
 		pool:        r.platform,
-		addresses:   map[netip.Addr]struct{}{},
+		addresses:   map[netip.Addr]bool{},
 		outstanding: map[wire.MessageID]*request{},
 		lastMapping: map[int]wire.MessageID{},
 	}

@@ -85,55 +85,12 @@ func (r *Router) resolve(nextHops []NextHop) resolution {
 }
 
 // peerAt returns the peer that has the address, if it runs LDP on this very
-// link: a targeted session does not make a link carry labels. The source of its
-// Hellos counts too, since some peers announce no addresses.
+// link: a targeted session does not make a link carry labels.
 func (l *link) peerAt(gateway netip.Addr) *peer {
 	for _, a := range l.adjacencies {
-		if c := a.session.conn; c != nil && c.peer != nil {
-			if _, announced := c.peer.addresses[gateway]; announced || a.source == gateway {
-				return c.peer
-			}
+		if p := a.session.peer(); p != nil && a.owns(gateway) {
+			return p
 		}
 	}
 	return nil
-}
-
-// routeTable holds the routes that are in use.
-type routeTable struct {
-	byKey map[string]*route
-	key   []byte
-}
-
-func (t *routeTable) acquire(nextHops []NextHop, resolve func([]NextHop) resolution) *route {
-	t.key = t.key[:0]
-	for _, hop := range nextHops {
-		t.key = append(hop.Gateway.AppendTo(append(append(t.key, hop.Interface...), 0)), 0)
-	}
-	rt := t.byKey[string(t.key)]
-	if rt == nil {
-		if t.byKey == nil {
-			t.byKey = map[string]*route{}
-		}
-		rt = &route{key: string(t.key), nextHops: slices.Clone(nextHops), resolution: resolve(nextHops)}
-		t.byKey[rt.key] = rt
-	}
-	rt.users++
-	return rt
-}
-
-func (t *routeTable) release(rt *route) {
-	if rt.users--; rt.users == 0 {
-		delete(t.byKey, rt.key)
-	}
-}
-
-// resolve resolves every route anew, and reports whether any changed.
-func (t *routeTable) resolve(resolve func([]NextHop) resolution) (changed bool) {
-	for _, rt := range t.byKey {
-		now := resolve(rt.nextHops)
-		rt.changed = now.egress != rt.egress || now.nonMerge != rt.nonMerge || !slices.Equal(now.peers, rt.peers)
-		rt.resolution = now
-		changed = changed || rt.changed
-	}
-	return changed
 }

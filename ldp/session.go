@@ -60,6 +60,14 @@ func (r *Router) removeSession(s *session, code wire.StatusCode, why string) {
 	r.sessions = without(r.sessions, s)
 }
 
+// peer returns the session's label state, or nil unless it is operational.
+func (s *session) peer() *peer {
+	if s.conn == nil {
+		return nil
+	}
+	return s.conn.peer
+}
+
 // link returns the link whose settings the session takes: its first interface
 // by name, so that the order in which Hellos arrived does not matter.
 func (s *session) link() *link {
