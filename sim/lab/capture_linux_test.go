@@ -57,8 +57,10 @@ func checkWithTshark(t *testing.T, network *topology.Topology, frames []lab.Fram
 	frames = slices.DeleteFunc(frames, func(frame lab.Frame) bool { return !firstHopLDP(frame) })
 	path := filepath.Join(t.TempDir(), "ldp.pcap")
 	writePcap(t, path, frames)
-	// The two directions are captured apart, so an ACK may come before its data.
-	output, err := exec.Command("tshark", "-n", "-r", path, "-o", "tcp.analyze_sequence_numbers:false",
+	// Each segment is read by itself, which these small PDUs allow. The directions
+	// are captured apart, so tshark would skip data that came after its ACK.
+	output, err := exec.Command("tshark", "-n", "-r", path,
+		"-o", "tcp.analyze_sequence_numbers:false", "-o", "tcp.desegment_tcp_streams:false",
 		"-T", "fields", "-e", "ldp.msg.type", "-e", "_ws.malformed").Output()
 	must(t, err)
 	lines := strings.Split(strings.TrimSuffix(string(output), "\n"), "\n")
