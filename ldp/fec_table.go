@@ -72,7 +72,7 @@ func (t *fecTable) removeIfUnused(f *fec) {
 // all visits every FEC. The visitor may remove it.
 func (t *fecTable) all() iter.Seq[*fec] {
 	return func(yield func(*fec) bool) {
-		for index := 0; index < t.size; index++ {
+		for index := range t.size {
 			if f := t.at(index); f != nil && !yield(f) {
 				return
 			}

@@ -64,13 +64,13 @@ func (r *Router) send(c *conn, m *wire.Message) wire.MessageID { // A.2.5
 }
 
 func (r *Router) closeOverflowed() {
-	for i := 0; i < len(r.overflowed); i++ { // closing one can overflow another
-		if c := r.overflowed[i]; !c.closed {
+	for len(r.overflowed) > 0 { // closing one can overflow another
+		c := r.overflowed[0]
+		if r.overflowed = r.overflowed[1:]; !c.closed {
 			c.output.Take(nil)
 			r.abort(c, wire.Shutdown, fmt.Sprintf("the peer has left %d bytes unread", r.config.Limits.QueuedBytes))
 		}
 	}
-	r.overflowed = nil
 }
 
 func (r *Router) notify(c *conn, status wire.Status) { // A.2.4

@@ -32,7 +32,7 @@ func Listen(config ldp.Config) (Network, error) {
 }
 
 func (n hostNetwork) Close() error {
-	return errors.Join(n.helloSocket.close(), n.listener.Close())
+	return errors.Join(n.close(), n.listener.Close())
 }
 
 func explain(protocol string, err error) error {
