@@ -123,7 +123,7 @@ func TestTraceFailsAcrossACut(t *testing.T) {
 	ctx, cancel := context.WithCancel(patience(t))
 	probes := 0
 	defer l.Observe(func(frame lab.Frame) {
-		if frame.From.Node.Name == "h1" {
+		if frame.From.Node.Name == "h1" && strings.Contains(string(frame.Data), " probe ") {
 			if probes++; probes == 4 {
 				cancel()
 			}

@@ -69,3 +69,15 @@ func BenchmarkFirstReport(b *testing.B) {
 		})
 	}
 }
+
+func TestNotificationsOlderThanTheDumpEndInItsState(t *testing.T) {
+	earlier, final := slices.Concat(routeBody(1), attribute(unix.RTA_GATEWAY, []byte{10, 0, 1, 9})), routeBody(1)
+	s := newState()
+	s.names[2], s.links["e1"] = "e1", host.Link{Name: "e1", Up: true}
+	s.loadRoute(message{kind: unix.RTM_NEWROUTE, flags: unix.NLM_F_MULTI, body: final})
+	s.apply(message{kind: unix.RTM_NEWROUTE, flags: unix.NLM_F_CREATE, body: earlier})
+	s.apply(message{kind: unix.RTM_NEWROUTE, flags: unix.NLM_F_REPLACE, body: final})
+	if best := s.routes.best(prefix{[4]byte{11, 0, 0, 1}, 32}); best.nextHops[0].Gateway.String() != "10.0.1.2" {
+		t.Errorf("the route goes via %v", best.nextHops)
+	}
+}

@@ -84,11 +84,17 @@ func (t *table) set(p prefix, routes []targetID) {
 // reports whether it took another's place.
 func (t *table) add(p prefix, id targetID, flags uint16) (replaced bool) {
 	routes := t.get(p)
-	if slices.Contains(routes, id) {
-		return false
+	metric := t.targets.all[id].metric
+	if known := slices.Index(routes, id); known >= 0 {
+		// The dump had it already. A route that it has replaced can still be in
+		// front of it, brought back by an older notification.
+		first := slices.IndexFunc(routes, func(other targetID) bool { return t.targets.all[other].metric == metric })
+		if replaced = flags&unix.NLM_F_REPLACE != 0 && first < known; replaced {
+			t.remove(p, routes[first])
+		}
+		return replaced
 	}
 	t.targets.all[id].users++
-	metric := t.targets.all[id].metric
 	last := flags&(unix.NLM_F_APPEND|unix.NLM_F_MULTI) != 0 // a dump comes in order
 	at := 0
 	for ; at < len(routes); at++ {
