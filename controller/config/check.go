@@ -7,7 +7,6 @@ import (
 	"net/netip"
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/splice-mpls/splice/controller/config/yamlfile"
 	"github.com/splice-mpls/splice/hal"
@@ -25,41 +24,6 @@ func (k checker) config(c *Config) error {
 		return k.Errorf(&c.Interfaces, "interfaces is empty; list at least one, like [{name: eth0}]")
 	}
 	return cmp.Or(k.ldp(&c.LDP), k.devices(c.Devices), k.interfaces(c))
-}
-
-func (k checker) ldp(l *LDP) error {
-	return cmp.Or(
-		k.wholeSeconds("hello-hold", &l.HelloHold),
-		k.wholeSeconds("keepalive-hold", &l.KeepAliveHold),
-		k.helloTimers(l),
-		k.off("graceful-restart", &l.GracefulRestart),
-		k.off("mtu-signalling", &l.MTUSignalling),
-	)
-}
-
-func (k checker) wholeSeconds(key string, hold *time.Duration) error {
-	if *hold%time.Second != 0 {
-		return k.Errorf(hold, "%s: LDP cannot signal %v; write whole seconds", key, *hold)
-	}
-	return nil
-}
-
-func (k checker) helloTimers(l *LDP) error {
-	if l.HelloInterval < l.HelloHold {
-		return nil
-	}
-	culprit := &l.HelloInterval
-	if !k.Has(culprit) {
-		culprit = &l.HelloHold
-	}
-	return k.Errorf(culprit, "hello-interval %v is not below hello-hold %v, so neighbours would time out; make the interval a third of the hold", l.HelloInterval, l.HelloHold)
-}
-
-func (k checker) off(key string, feature *bool) error {
-	if *feature {
-		return k.Errorf(feature, "%s %s; write false, or remove the key", key, notInThisVersion)
-	}
-	return nil
 }
 
 // claims holds the line of everything that may appear only once, by its description.
@@ -106,7 +70,7 @@ func (k checker) interfaces(c *Config) error {
 	taken := claims{}
 	for i := range c.Interfaces {
 		link := &c.Interfaces[i]
-		err := k.claim(taken, &link.Name, "interface name %q", link.Name)
+		err := cmp.Or(k.claim(taken, &link.Name, "interface name %q", link.Name), k.linkLDP(link))
 		if link.Device == "" {
 			err = cmp.Or(err, k.hostInterface(link))
 		} else {

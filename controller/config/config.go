@@ -3,7 +3,7 @@
 //
 // A key is a tagged field of one of the structs here. Its default goes in
 // defaults.go, a new kind of value in values.go, and a rule that ties it to
-// other keys in check.go.
+// other keys in check.go or check_ldp.go.
 package config
 
 import (
@@ -25,20 +25,6 @@ type Config struct {
 	LDP        LDP           `yaml:"ldp"`
 	Devices    []Device      `yaml:"devices"`
 	Interfaces []Interface   `yaml:"interfaces,required"`
-}
-
-// LDP holds the protocol's settings.
-type LDP struct {
-	Control          ldp.Control   `yaml:"control"`
-	Retention        ldp.Retention `yaml:"retention"`
-	LoopDetection    bool          `yaml:"loop-detection"`
-	MaxHops          uint8         `yaml:"max-hops" min:"1"`
-	HelloInterval    time.Duration `yaml:"hello-interval" min:"10ms"`
-	HelloHold        time.Duration `yaml:"hello-hold" min:"1s" max:"65534s"` // 65535 means for ever
-	KeepAliveHold    time.Duration `yaml:"keepalive-hold" min:"1s" max:"65535s"`
-	GracefulRestart  bool          `yaml:"graceful-restart"`
-	MTUSignalling    bool          `yaml:"mtu-signalling"`
-	TransportAddress netip.Addr    `yaml:"transport-address"` // zero: the router ID
 }
 
 // DeviceName is the operator's name for a device.
@@ -81,6 +67,15 @@ type LinkType string
 // Ethernet is the type of an interface whose labels go in shim headers.
 const Ethernet LinkType = "ethernet"
 
+// Merge says whether several incoming labels may share an outgoing one on a link.
+type Merge string
+
+// The kinds of merging.
+const (
+	MergeVC   Merge = "vc"
+	MergeNone Merge = "none" // implies on-demand advertisement
+)
+
 // Interface is a port of a device, for which the daemon creates a Linux
 // interface, or, without a Device, a Linux interface that exists already.
 type Interface struct {
@@ -88,33 +83,17 @@ type Interface struct {
 	Type LinkType          `yaml:"type"`
 	LDP  bool              `yaml:"ldp"`
 
+	// These default to the keys of the same names in [LDP].
+	Advertisement ldp.Advertisement `yaml:"advertisement"`
+	HelloInterval time.Duration     `yaml:"hello-interval" min:"10ms"`
+	HelloHold     time.Duration     `yaml:"hello-hold" min:"1s" max:"65534s"`
+	KeepAliveHold time.Duration     `yaml:"keepalive-hold" min:"1s" max:"65535s"`
+
+	Merge Merge `yaml:"merge"`
+
 	Device    DeviceName        `yaml:"device"`
 	Port      hal.PortID        `yaml:"port" max:"510"` // ports have 9 bits, and 511 drops
 	Address   netip.Prefix      `yaml:"address"`        // zero leaves addressing to someone else
 	MAC       hal.MAC           `yaml:"mac"`            // zero leaves the choice to the controller
 	WatchLink ldp.InterfaceName `yaml:"watch-link"`     // a Linux link whose state stands for the port's
-}
-
-// Router returns the protocol's configuration, given the router ID in force.
-func (c Config) Router(routerID netip.Addr) ldp.Config {
-	router := ldp.Config{
-		RouterID:         routerID,
-		TransportAddress: c.LDP.TransportAddress,
-		Control:          c.LDP.Control,
-		Retention:        c.LDP.Retention,
-		LoopDetection:    c.LDP.LoopDetection,
-		MaxHops:          c.LDP.MaxHops,
-		KeepAliveHold:    c.LDP.KeepAliveHold,
-		Offload:          len(c.Devices) > 0,
-	}
-	for _, link := range c.Interfaces {
-		if link.LDP {
-			router.Interfaces = append(router.Interfaces, ldp.Interface{
-				Name:          link.Name,
-				HelloInterval: c.LDP.HelloInterval,
-				HelloHold:     c.LDP.HelloHold,
-			})
-		}
-	}
-	return router
 }

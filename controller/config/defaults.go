@@ -15,6 +15,8 @@ func defaults() Config {
 			HelloInterval: ldp.DefaultHelloInterval,
 			HelloHold:     ldp.DefaultHelloHold,
 			KeepAliveHold: ldp.DefaultKeepAliveHold,
+			GTSM:          true,
+			Targeted:      Targeted{HelloInterval: ldp.DefaultTargetedInterval, HelloHold: ldp.DefaultTargetedHold},
 		},
 	}
 }
@@ -26,8 +28,21 @@ func (c *Config) fillLists(source *yamlfile.Source) {
 		fill(source, &c.Devices[i].ElectionID, 1)
 	}
 	for i := range c.Interfaces {
-		fill(source, &c.Interfaces[i].Type, Ethernet)
-		fill(source, &c.Interfaces[i].LDP, true)
+		link := &c.Interfaces[i]
+		fill(source, &link.Type, Ethernet)
+		fill(source, &link.LDP, true)
+		fill(source, &link.HelloInterval, c.LDP.HelloInterval)
+		fill(source, &link.HelloHold, c.LDP.HelloHold)
+		fill(source, &link.KeepAliveHold, c.LDP.KeepAliveHold)
+		fill(source, &link.Merge, MergeVC)
+		if link.Merge == MergeNone {
+			fill(source, &link.Advertisement, ldp.OnDemand)
+		} else {
+			fill(source, &link.Advertisement, c.LDP.Advertisement)
+		}
+	}
+	for i := range c.LDP.Neighbors {
+		fill(source, &c.LDP.Neighbors[i].GTSM, c.LDP.GTSM)
 	}
 }
 

@@ -13,7 +13,7 @@ func Load(path string) (Config, error) {
 	if err != nil {
 		return Config{}, err
 	}
-	c, err := Parse(path, data)
+	c, source, err := decodeAndCheck(path, data)
 	if err != nil {
 		return Config{}, err
 	}
@@ -22,22 +22,35 @@ func Load(path string) (Config, error) {
 			*file = filepath.Join(filepath.Dir(path), *file)
 		}
 	}
+	for i := range c.LDP.Neighbors {
+		if n := &c.LDP.Neighbors[i]; n.PasswordFile != "" {
+			if n.Password, err = readPassword(n.PasswordFile); err != nil {
+				return Config{}, source.Errorf(&n.PasswordFile, "password-file of %v: %v", n.ID, err)
+			}
+		}
+	}
 	return c, nil
 }
 
 // Parse checks the contents of a file. An error is one line, of the form
-// "name:LINE: cause; mend".
+// "name:LINE: cause; mend". It opens no file, so only [Load] gives a neighbour
+// the password in its password file.
 func Parse(name string, data []byte) (Config, error) {
+	c, _, err := decodeAndCheck(name, data)
+	return c, err
+}
+
+func decodeAndCheck(name string, data []byte) (Config, *yamlfile.Source, error) {
 	c := defaults()
 	source, err := Decode(name, data, &c)
 	if err != nil {
-		return Config{}, err
+		return Config{}, nil, err
 	}
 	c.fillLists(source)
 	if err := (checker{source}).config(&c); err != nil {
-		return Config{}, err
+		return Config{}, nil, err
 	}
-	return c, nil
+	return c, source, nil
 }
 
 // Decode is [yamlfile.Decode] for a struct that may hold this package's types,
@@ -48,6 +61,9 @@ func Decode[T any](name string, data []byte, v *T, options ...yamlfile.Option) (
 
 func (c *Config) paths() []*string {
 	paths := []*string{&c.API, &c.StateDir}
+	for i := range c.LDP.Neighbors {
+		paths = append(paths, &c.LDP.Neighbors[i].PasswordFile)
+	}
 	for _, device := range c.Devices {
 		if tls := device.TLS; tls != nil {
 			paths = append(paths, &tls.CA, &tls.Cert, &tls.Key)

@@ -80,6 +80,7 @@ func TestLoadEveryKey(t *testing.T) {
 		LDP: LDP{
 			Control: ldp.Ordered, Retention: ldp.Conservative, LoopDetection: true, MaxHops: 32, TransportAddress: transport,
 			HelloInterval: time.Second / 2, HelloHold: 2 * time.Second, KeepAliveHold: time.Minute,
+			GTSM: true, Targeted: Targeted{HelloInterval: 15 * time.Second, HelloHold: 45 * time.Second},
 		},
 		Devices: []Device{{
 			Name: "sw1", Driver: P4Runtime, Address: "[::1]:9559", ElectionID: 10,
@@ -87,23 +88,27 @@ func TestLoadEveryKey(t *testing.T) {
 			Pipeline: &Pipeline{P4Info: in("a.txtpb"), Config: in("a.json")},
 		}},
 		Interfaces: []Interface{
-			{Name: "swp1", Type: Ethernet, LDP: true, Device: "sw1", Address: netip.PrefixFrom(id, 31), MAC: hal.MAC{2, 0, 0, 0, 0, 10}, WatchLink: "veth1"},
-			{Name: "eth0", Type: Ethernet},
+			{Name: "swp1", Type: Ethernet, LDP: true, Device: "sw1", Address: netip.PrefixFrom(id, 31), MAC: hal.MAC{2, 0, 0, 0, 0, 10}, WatchLink: "veth1",
+				Merge: MergeVC, HelloInterval: time.Second / 2, HelloHold: 2 * time.Second, KeepAliveHold: time.Minute},
+			{Name: "eth0", Type: Ethernet, Merge: MergeVC, HelloInterval: time.Second / 2, HelloHold: 2 * time.Second, KeepAliveHold: time.Minute},
 		},
 	})
 	expectEqual(t, c.Router(id), ldp.Config{
 		RouterID: id, TransportAddress: transport, Control: ldp.Ordered, Retention: ldp.Conservative,
 		LoopDetection: true, MaxHops: 32, KeepAliveHold: time.Minute, Offload: true,
-		Interfaces: []ldp.Interface{{Name: "swp1", HelloInterval: time.Second / 2, HelloHold: 2 * time.Second}},
+		Targeted:   ldp.Targeted{HelloInterval: 15 * time.Second, HelloHold: 45 * time.Second},
+		Interfaces: []ldp.Interface{{Name: "swp1", HelloInterval: time.Second / 2, HelloHold: 2 * time.Second, KeepAliveHold: time.Minute}},
 	})
 }
 
 func TestDefaults(t *testing.T) {
 	expectEqual(t, parse(t, "ldp:\ninterfaces: [{name: no}]\ndevices: [{name: a, driver: p4runtime, address: 'a:1', tls: }]"), Config{
 		API: "/run/splice/api.sock", StateDir: "/var/lib/splice", LogLevel: zapcore.InfoLevel,
-		LDP:        LDP{MaxHops: 254, HelloInterval: 5 * time.Second, HelloHold: 15 * time.Second, KeepAliveHold: 180 * time.Second},
-		Devices:    []Device{{Name: "a", Driver: P4Runtime, Address: "a:1", DeviceID: 1, ElectionID: 1, TLS: &TLS{}}},
-		Interfaces: []Interface{{Name: "no", Type: Ethernet, LDP: true}},
+		LDP: LDP{MaxHops: 254, HelloInterval: 5 * time.Second, HelloHold: 15 * time.Second, KeepAliveHold: 180 * time.Second,
+			GTSM: true, Targeted: Targeted{HelloInterval: 15 * time.Second, HelloHold: 45 * time.Second}},
+		Devices: []Device{{Name: "a", Driver: P4Runtime, Address: "a:1", DeviceID: 1, ElectionID: 1, TLS: &TLS{}}},
+		Interfaces: []Interface{{Name: "no", Type: Ethernet, LDP: true, Merge: MergeVC,
+			HelloInterval: 5 * time.Second, HelloHold: 15 * time.Second, KeepAliveHold: 180 * time.Second}},
 	})
 }
 
@@ -165,7 +170,7 @@ func TestManual(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for _, seed := range []string{everyKey, "ldp: &a {<<: *a}", `{"interfaces": [{"name": "a"}]}`, "\xff\xfea\x00", "? [a]\n: !!binary b"} {
+	for _, seed := range []string{everyKey, everyLDPKey, "ldp: &a {<<: *a}", `{"interfaces": [{"name": "a"}]}`, "\xff\xfea\x00", "? [a]\n: !!binary b"} {
 		f.Add([]byte(seed))
 	}
 	oneLine := regexp.MustCompile(`^f:[1-9]\d*: \PC+; \PC+$`)
@@ -176,6 +181,9 @@ func FuzzParse(f *testing.F) {
 		}
 		if err == nil && (len(c.Interfaces) == 0 || c.LDP.HelloInterval >= c.LDP.HelloHold) {
 			t.Errorf("accepted %+v", c)
+		}
+		if err == nil {
+			must(t, c.Router(netip.MustParseAddr("192.0.2.1")).Validate())
 		}
 	})
 }

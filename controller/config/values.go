@@ -5,6 +5,7 @@ import (
 	"net"
 	"net/netip"
 	"regexp"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -12,6 +13,7 @@ import (
 
 	"github.com/splice-mpls/splice/controller/config/yamlfile"
 	"github.com/splice-mpls/splice/hal"
+	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/ldp"
 )
 
@@ -22,6 +24,8 @@ var values = []yamlfile.Option{
 	yamlfile.Enum(ldp.Independent, ldp.Ordered),
 	yamlfile.Enum(ldp.Liberal, ldp.Conservative),
 	yamlfile.Enum(zapcore.DebugLevel, zapcore.InfoLevel, zapcore.WarnLevel, zapcore.ErrorLevel),
+	yamlfile.Enum(ldp.Unsolicited, ldp.OnDemand),
+	yamlfile.Scalar(parseMerge),
 	only(P4Runtime, "linecard"),
 	only(Ethernet, "atm", "frame-relay"),
 	yamlfile.Scalar(parseAddress),
@@ -29,9 +33,14 @@ var values = []yamlfile.Option{
 	yamlfile.Scalar(parseMAC),
 	yamlfile.Scalar(parseDeviceName),
 	yamlfile.Scalar(parseInterfaceName),
+	yamlfile.Scalar(parseLabelRange),
+	yamlfile.Scalar(parseRule),
+	yamlfile.Shorthand(parseFilterName),
+	yamlfile.Scalar(parsePassword),
+	yamlfile.Secret[Neighbor]("password"),
 	yamlfile.Refuse[Device]("is for line cards, which this version of Splice does not drive; remove it", "serial"),
 	yamlfile.Refuse[Interface]("is for ATM or Frame Relay, which "+notInThisVersion+"; remove it",
-		"ranges", "directionality", "merge", "dlci-bits"),
+		"ranges", "directionality", "dlci-bits"),
 }
 
 // only reads an enumeration of which this version has one value.
@@ -44,13 +53,31 @@ func only[T ~string](supported T, unsupported ...T) yamlfile.Option {
 	})
 }
 
+func parseMerge(text string) (Merge, error) {
+	if merge, err := yamlfile.Choose(text, "vp", "vp-vc"); err == nil {
+		return "", fmt.Errorf("%s is for ATM, which %s; write vc or none", merge, notInThisVersion)
+	}
+	return yamlfile.Choose(text, MergeVC, MergeNone)
+}
+
+func parseLabelRange(text string) (label.Span, error) {
+	first, last, _ := strings.Cut(text, "-")
+	least, errLeast := strconv.ParseUint(strings.TrimSpace(first), 10, 32)
+	most, errMost := strconv.ParseUint(strings.TrimSpace(last), 10, 32)
+	span := label.Span{Min: uint32(least), Max: uint32(most)}
+	if errLeast != nil || errMost != nil || span.Min < label.MinGeneric || span.Min > span.Max || span.Max > label.MaxGeneric {
+		return label.Span{}, fmt.Errorf("%q is not a range of labels; write LOW-HIGH, within %d-%d", text, label.MinGeneric, label.MaxGeneric)
+	}
+	return span, nil
+}
+
 func parseAddress(text string) (netip.Addr, error) {
 	address, err := netip.ParseAddr(text)
 	if err != nil || !address.Is4() {
 		return netip.Addr{}, fmt.Errorf("%q is not an IPv4 address; write it like 192.0.2.1", text)
 	}
 	if !isUnicast(address) {
-		return netip.Addr{}, fmt.Errorf("neighbours cannot reach %v; write a unicast address of this router", address)
+		return netip.Addr{}, fmt.Errorf("neighbours cannot reach %v; write a unicast address", address)
 	}
 	return address, nil
 }

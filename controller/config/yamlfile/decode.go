@@ -1,6 +1,7 @@
 package yamlfile
 
 import (
+	"encoding/json"
 	"reflect"
 	"slices"
 	"strings"
@@ -12,10 +13,13 @@ import (
 // decoder walks a document and the value that it fills, side by side.
 type decoder struct {
 	*Source
-	scalars map[reflect.Type]parser
-	refused map[typedKey]string
-	visited int
-	depth   int
+	scalars    map[reflect.Type]parser
+	shorthands map[reflect.Type]parser
+	refused    map[typedKey]string
+	secret     typedKey
+	visited    int
+	rawBytes   int
+	depth      int
 }
 
 type typedKey struct {
@@ -54,6 +58,12 @@ func (d *decoder) value(what string, node *yaml.Node, target reflect.Value, tag 
 		if parse := d.parserFor(target.Type()); parse != nil {
 			return d.scalar(what, node, target, parse, tag)
 		}
+		if parse := d.shorthands[target.Type()]; parse != nil {
+			return d.shorthandOrList(what, node, target, parse, tag)
+		}
+		if raw, ok := target.Addr().Interface().(*json.RawMessage); ok {
+			return d.raw(what, node, raw)
+		}
 		switch target.Kind() {
 		case reflect.Pointer:
 			target.Set(reflect.New(target.Type().Elem()))
@@ -70,9 +80,20 @@ func (d *decoder) value(what string, node *yaml.Node, target reflect.Value, tag 
 	})
 }
 
+func (d *decoder) shorthandOrList(what string, node *yaml.Node, target reflect.Value, parse parser, tag reflect.StructTag) error {
+	switch {
+	case node.Kind == yaml.ScalarNode:
+		return d.scalar(what, node, target, parse, tag)
+	case node.Kind == yaml.SequenceNode && len(node.Content) == 0:
+		return d.errorAt(node.Line, "%s is an empty list, which could mean everything or nothing; add an item, or remove the key", what)
+	default:
+		return d.list(what, node, target, tag)
+	}
+}
+
 func (d *decoder) list(what string, node *yaml.Node, target reflect.Value, tag reflect.StructTag) error {
 	if node.Kind != yaml.SequenceNode && !isNull(node) {
-		return d.errorAt(node.Line, `%s must be a list, not %s; start each item with "- "`, what, describe(node))
+		return d.errorAt(node.Line, `%s must be a list, not %s; start each item with "- "`, what, d.describe(node, target.Type().Elem()))
 	}
 	target.Set(reflect.MakeSlice(target.Type(), len(node.Content), len(node.Content)))
 	for i, item := range node.Content {
@@ -84,7 +105,7 @@ func (d *decoder) list(what string, node *yaml.Node, target reflect.Value, tag r
 }
 
 func (d *decoder) table(what string, node *yaml.Node, target reflect.Value, tag reflect.StructTag) error {
-	pairs, err := d.pairs(what, node, "name")
+	pairs, err := d.pairs(what, node, target.Type(), "name")
 	if err != nil {
 		return err
 	}
@@ -119,7 +140,7 @@ func (d *decoder) record(what string, node *yaml.Node, target reflect.Value) err
 	if len(keys) == 0 {
 		return d.errorAt(node.Line, "%s takes no keys; remove it", what)
 	}
-	pairs, err := d.pairs(what, node, keys[0])
+	pairs, err := d.pairs(what, node, target.Type(), keys[0])
 	if err != nil {
 		return err
 	}
@@ -129,7 +150,7 @@ func (d *decoder) record(what string, node *yaml.Node, target reflect.Value) err
 		if reason, refused := d.refused[typedKey{target.Type(), key}]; refused {
 			return d.errorAt(p.key.Line, "%s %s", key, reason)
 		} else if !known {
-			return d.errorAt(p.key.Line, "unknown key %q in %s; %s", key, what, suggest(key, keys))
+			return d.errorAt(p.key.Line, "unknown key %s in %s; %s", d.quote(key, target.Type()), what, suggest(key, keys))
 		}
 		value := target.FieldByIndex(field.Index)
 		d.lines[value.Addr().Interface()] = p.key.Line
@@ -145,9 +166,9 @@ func (d *decoder) record(what string, node *yaml.Node, target reflect.Value) err
 }
 
 // pairs returns a mapping's own entries, then those that "<<" brings in.
-func (d *decoder) pairs(what string, node *yaml.Node, exampleKey string) ([]pair, error) {
+func (d *decoder) pairs(what string, node *yaml.Node, owner reflect.Type, exampleKey string) ([]pair, error) {
 	if node.Kind != yaml.MappingNode && !isNull(node) {
-		return nil, d.errorAt(node.Line, "%s must have keys and values, not %s; write it like {%s: ...}", what, describe(node), exampleKey)
+		return nil, d.errorAt(node.Line, "%s must have keys and values, not %s; write it like {%s: ...}", what, d.describe(node, owner), exampleKey)
 	}
 	var pairs []pair
 	var bases []*yaml.Node
@@ -158,7 +179,7 @@ func (d *decoder) pairs(what string, node *yaml.Node, exampleKey string) ([]pair
 		case key.Kind != yaml.ScalarNode:
 			return nil, d.errorAt(key.Line, "a key of %s is not a plain name; write it like {%s: ...}", what, exampleKey)
 		case repeated:
-			return nil, d.errorAt(key.Line, "key %q is already on line %d; keep one", key.Value, first)
+			return nil, d.errorAt(key.Line, "key %s is already on line %d; keep one", d.quote(key.Value, owner), first)
 		case key.Value != "<<":
 			pairs = append(pairs, pair{key, value})
 		case value.Kind == yaml.SequenceNode:
@@ -171,7 +192,7 @@ func (d *decoder) pairs(what string, node *yaml.Node, exampleKey string) ([]pair
 	d.visited += len(pairs)
 	for _, base := range bases {
 		err := d.visit(base, func(base *yaml.Node) error {
-			inherited, err := d.pairs(what, base, exampleKey)
+			inherited, err := d.pairs(what, base, owner, exampleKey)
 			for _, p := range inherited {
 				if _, overridden := lines[p.key.Value]; !overridden {
 					pairs, lines[p.key.Value] = append(pairs, p), p.key.Line
@@ -186,14 +207,14 @@ func (d *decoder) pairs(what string, node *yaml.Node, exampleKey string) ([]pair
 	return pairs, nil
 }
 
-func describe(node *yaml.Node) string {
+func (d *decoder) describe(node *yaml.Node, owner reflect.Type) string {
 	switch node.Kind {
 	case yaml.SequenceNode:
 		return "a list"
 	case yaml.MappingNode:
 		return "keys and values"
 	default:
-		return `"` + node.Value + `"`
+		return d.quote(node.Value, owner)
 	}
 }
 

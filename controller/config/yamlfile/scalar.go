@@ -18,14 +18,19 @@ type parser func(text string) (reflect.Value, error)
 
 func (d *decoder) scalar(what string, node *yaml.Node, target reflect.Value, parse parser, tag reflect.StructTag) error {
 	if node.Kind != yaml.ScalarNode {
-		return d.errorAt(node.Line, "%s must be one value, not %s; write it as key: value", what, describe(node))
+		return d.errorAt(node.Line, "%s must be one value, not %s; write it as key: value", what, d.describe(node, nil))
 	}
 	text := strings.TrimSpace(node.Value)
+	if what == d.secret.key {
+		text = node.Value
+	}
 	if isNull(node) || text == "" {
 		return d.errorAt(node.Line, "%s has no value; give one, or remove it", what)
 	}
 	value, err := parse(text)
-	if err != nil {
+	if err != nil && what != d.secret.key && d.mentionsSecret(text) {
+		return d.errorAt(node.Line, "%s runs on into a %s; write each key as key: value, on a line of its own", what, d.secret.key)
+	} else if err != nil {
 		return d.errorAt(node.Line, "%s: %v", what, err)
 	}
 	if least, err := parse(tag.Get("min")); err == nil && less(value, least) {

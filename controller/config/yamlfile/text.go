@@ -72,6 +72,9 @@ func (s *Source) syntaxError(text string, err error) error {
 	switch start := failure.ContextMark.Line; {
 	case strings.Contains(failure.Message, "depth"):
 		mend = "nest less deeply"
+	case strings.Contains(failure.Message, "anchor"):
+		// The parser's message has the name, which may be a password that starts with *.
+		return s.errorAt(line, "an alias has no anchor; define it with &, or put quotes round a value that starts with *")
 	case strings.HasPrefix(strings.TrimLeft(lines[line-1], " "), "\t"):
 		mend = "indent with spaces, not tabs"
 	case strings.HasPrefix(lines[line-1], "```"):

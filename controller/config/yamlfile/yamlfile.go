@@ -8,7 +8,8 @@
 // afterwards with [Source.Has].
 //
 // Fields may be structs, pointers, slices, maps, strings, booleans, integers,
-// durations, any [encoding.TextUnmarshaler], or a type given to [Scalar].
+// durations, any [encoding.TextUnmarshaler], or a type given to [Scalar]. A
+// [encoding/json.RawMessage] takes anything, with each scalar as a string.
 package yamlfile
 
 import (
@@ -21,9 +22,10 @@ import (
 
 // The bounds on a file.
 const (
-	maxBytes  = 1 << 20
-	maxDepth  = 32
-	maxValues = 200_000 // with aliases expanded
+	maxBytes    = 1 << 20
+	maxDepth    = 32
+	maxValues   = 200_000       // with aliases expanded
+	maxRawBytes = 16 * maxBytes // of JSON made for raw values
 )
 
 // Decode fills v from the contents of a file, which errors call name.
@@ -33,7 +35,7 @@ func Decode[T any](name string, data []byte, v *T, options ...Option) (*Source, 
 	if err != nil {
 		return nil, err
 	}
-	d := decoder{Source: source, scalars: map[reflect.Type]parser{}, refused: map[typedKey]string{}}
+	d := decoder{Source: source, scalars: map[reflect.Type]parser{}, shorthands: map[reflect.Type]parser{}, refused: map[typedKey]string{}}
 	for _, option := range options {
 		option(&d)
 	}
@@ -87,11 +89,19 @@ type Option func(*decoder)
 
 // Scalar reads values of type T with parse, whose error says "cause; mend".
 func Scalar[T any](parse func(text string) (T, error)) Option {
-	return func(d *decoder) {
-		d.scalars[reflect.TypeFor[T]()] = func(text string) (reflect.Value, error) {
-			value, err := parse(text)
-			return reflect.ValueOf(value), err
-		}
+	return func(d *decoder) { d.scalars[reflect.TypeFor[T]()] = parserOf(parse) }
+}
+
+// Shorthand lets a list of type T be written as one word, which parse reads.
+// The words stand for the plain cases, so an empty list is refused.
+func Shorthand[T ~[]Item, Item any](parse func(text string) (T, error)) Option {
+	return func(d *decoder) { d.shorthands[reflect.TypeFor[T]()] = parserOf(parse) }
+}
+
+func parserOf[T any](parse func(text string) (T, error)) parser {
+	return func(text string) (reflect.Value, error) {
+		value, err := parse(text)
+		return reflect.ValueOf(value), err
 	}
 }
 
