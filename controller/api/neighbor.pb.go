@@ -23,6 +23,59 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// EndOfLib says whether a peer has finished advertising its labels (RFC 5919).
+type EndOfLib int32
+
+const (
+	EndOfLib_END_OF_LIB_UNSPECIFIED EndOfLib = 0
+	EndOfLib_END_OF_LIB_AWAITED     EndOfLib = 1
+	EndOfLib_END_OF_LIB_RECEIVED    EndOfLib = 2
+	EndOfLib_END_OF_LIB_TIMED_OUT   EndOfLib = 3
+)
+
+// Enum value maps for EndOfLib.
+var (
+	EndOfLib_name = map[int32]string{
+		0: "END_OF_LIB_UNSPECIFIED",
+		1: "END_OF_LIB_AWAITED",
+		2: "END_OF_LIB_RECEIVED",
+		3: "END_OF_LIB_TIMED_OUT",
+	}
+	EndOfLib_value = map[string]int32{
+		"END_OF_LIB_UNSPECIFIED": 0,
+		"END_OF_LIB_AWAITED":     1,
+		"END_OF_LIB_RECEIVED":    2,
+		"END_OF_LIB_TIMED_OUT":   3,
+	}
+)
+
+func (x EndOfLib) Enum() *EndOfLib {
+	p := new(EndOfLib)
+	*p = x
+	return p
+}
+
+func (x EndOfLib) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (EndOfLib) Descriptor() protoreflect.EnumDescriptor {
+	return file_splice_v1_neighbor_proto_enumTypes[0].Descriptor()
+}
+
+func (EndOfLib) Type() protoreflect.EnumType {
+	return &file_splice_v1_neighbor_proto_enumTypes[0]
+}
+
+func (x EndOfLib) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use EndOfLib.Descriptor instead.
+func (EndOfLib) EnumDescriptor() ([]byte, []int) {
+	return file_splice_v1_neighbor_proto_rawDescGZIP(), []int{0}
+}
+
 // SessionState is a state of RFC 5036 section 2.5.4.
 type SessionState int32
 
@@ -66,11 +119,11 @@ func (x SessionState) String() string {
 }
 
 func (SessionState) Descriptor() protoreflect.EnumDescriptor {
-	return file_splice_v1_neighbor_proto_enumTypes[0].Descriptor()
+	return file_splice_v1_neighbor_proto_enumTypes[1].Descriptor()
 }
 
 func (SessionState) Type() protoreflect.EnumType {
-	return &file_splice_v1_neighbor_proto_enumTypes[0]
+	return &file_splice_v1_neighbor_proto_enumTypes[1]
 }
 
 func (x SessionState) Number() protoreflect.EnumNumber {
@@ -79,7 +132,7 @@ func (x SessionState) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use SessionState.Descriptor instead.
 func (SessionState) EnumDescriptor() ([]byte, []int) {
-	return file_splice_v1_neighbor_proto_rawDescGZIP(), []int{0}
+	return file_splice_v1_neighbor_proto_rawDescGZIP(), []int{1}
 }
 
 // Role is this router's part in opening a session (section 2.5.2).
@@ -118,11 +171,11 @@ func (x Role) String() string {
 }
 
 func (Role) Descriptor() protoreflect.EnumDescriptor {
-	return file_splice_v1_neighbor_proto_enumTypes[1].Descriptor()
+	return file_splice_v1_neighbor_proto_enumTypes[2].Descriptor()
 }
 
 func (Role) Type() protoreflect.EnumType {
-	return &file_splice_v1_neighbor_proto_enumTypes[1]
+	return &file_splice_v1_neighbor_proto_enumTypes[2]
 }
 
 func (x Role) Number() protoreflect.EnumNumber {
@@ -131,7 +184,7 @@ func (x Role) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Role.Descriptor instead.
 func (Role) EnumDescriptor() ([]byte, []int) {
-	return file_splice_v1_neighbor_proto_rawDescGZIP(), []int{1}
+	return file_splice_v1_neighbor_proto_rawDescGZIP(), []int{2}
 }
 
 // Advertisement says who starts the distribution of a label (section 2.6.3).
@@ -168,11 +221,11 @@ func (x Advertisement) String() string {
 }
 
 func (Advertisement) Descriptor() protoreflect.EnumDescriptor {
-	return file_splice_v1_neighbor_proto_enumTypes[2].Descriptor()
+	return file_splice_v1_neighbor_proto_enumTypes[3].Descriptor()
 }
 
 func (Advertisement) Type() protoreflect.EnumType {
-	return &file_splice_v1_neighbor_proto_enumTypes[2]
+	return &file_splice_v1_neighbor_proto_enumTypes[3]
 }
 
 func (x Advertisement) Number() protoreflect.EnumNumber {
@@ -181,13 +234,15 @@ func (x Advertisement) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Advertisement.Descriptor instead.
 func (Advertisement) EnumDescriptor() ([]byte, []int) {
-	return file_splice_v1_neighbor_proto_rawDescGZIP(), []int{2}
+	return file_splice_v1_neighbor_proto_rawDescGZIP(), []int{3}
 }
 
-// InterfaceDiscovery is the exchange of Hellos on one interface.
+// InterfaceDiscovery is the exchange of Hellos on one interface, or with one
+// targeted peer.
 type InterfaceDiscovery struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// Empty for a targeted peer.
+	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
 	// The LDP identifier in this router's Hellos.
 	LocalId       string               `protobuf:"bytes,2,opt,name=local_id,json=localId,proto3" json:"local_id,omitempty"`
 	Up            bool                 `protobuf:"varint,3,opt,name=up,proto3" json:"up,omitempty"`
@@ -199,7 +254,13 @@ type InterfaceDiscovery struct {
 	HellosReceived uint64               `protobuf:"varint,8,opt,name=hellos_received,json=hellosReceived,proto3" json:"hellos_received,omitempty"`
 	HellosDropped  uint64               `protobuf:"varint,9,opt,name=hellos_dropped,json=hellosDropped,proto3" json:"hellos_dropped,omitempty"`
 	// Why the latest dropped Hello was dropped.
-	LastDrop      string `protobuf:"bytes,10,opt,name=last_drop,json=lastDrop,proto3" json:"last_drop,omitempty"`
+	LastDrop string `protobuf:"bytes,10,opt,name=last_drop,json=lastDrop,proto3" json:"last_drop,omitempty"`
+	// Where targeted Hellos go; empty for an interface.
+	TargetAddress string `protobuf:"bytes,11,opt,name=target_address,json=targetAddress,proto3" json:"target_address,omitempty"`
+	// What this router proposes for sessions here.
+	Advertisement Advertisement `protobuf:"varint,12,opt,name=advertisement,proto3,enum=splice.v1.Advertisement" json:"advertisement,omitempty"`
+	// Incoming labels do not share an outgoing label here.
+	NonMerge      bool `protobuf:"varint,13,opt,name=non_merge,json=nonMerge,proto3" json:"non_merge,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -302,6 +363,27 @@ func (x *InterfaceDiscovery) GetLastDrop() string {
 		return x.LastDrop
 	}
 	return ""
+}
+
+func (x *InterfaceDiscovery) GetTargetAddress() string {
+	if x != nil {
+		return x.TargetAddress
+	}
+	return ""
+}
+
+func (x *InterfaceDiscovery) GetAdvertisement() Advertisement {
+	if x != nil {
+		return x.Advertisement
+	}
+	return Advertisement_ADVERTISEMENT_UNSPECIFIED
+}
+
+func (x *InterfaceDiscovery) GetNonMerge() bool {
+	if x != nil {
+		return x.NonMerge
+	}
+	return false
 }
 
 // Adjacency is a peer whose Hellos are arriving.
@@ -426,7 +508,25 @@ type Neighbor struct {
 	// Those that the peer advertised as its own.
 	Addresses []string `protobuf:"bytes,12,rep,name=addresses,proto3" json:"addresses,omitempty"`
 	// By type; types that were neither sent nor received are left out.
-	Messages      []*MessageCount `protobuf:"bytes,13,rep,name=messages,proto3" json:"messages,omitempty"`
+	Messages []*MessageCount `protobuf:"bytes,13,rep,name=messages,proto3" json:"messages,omitempty"`
+	// The session is signed with TCP MD5.
+	Md5 bool `protobuf:"varint,14,opt,name=md5,proto3" json:"md5,omitempty"`
+	// GTSM (RFC 6720) guards the connection.
+	Gtsm bool `protobuf:"varint,15,opt,name=gtsm,proto3" json:"gtsm,omitempty"`
+	// It has a targeted adjacency.
+	Targeted bool `protobuf:"varint,16,opt,name=targeted,proto3" json:"targeted,omitempty"`
+	// The peer's (RFC 5561), by name.
+	Capabilities []string `protobuf:"bytes,17,rep,name=capabilities,proto3" json:"capabilities,omitempty"`
+	// Unset unless the session is operational and unsolicited.
+	EndOfLib EndOfLib `protobuf:"varint,18,opt,name=end_of_lib,json=endOfLib,proto3,enum=splice.v1.EndOfLib" json:"end_of_lib,omitempty"`
+	// Agreed with the peer; zero unless the session is operational.
+	MaxPduLength uint32 `protobuf:"varint,19,opt,name=max_pdu_length,json=maxPduLength,proto3" json:"max_pdu_length,omitempty"`
+	// The peer said No Label Resources, and has yet to take it back.
+	OutOfLabels bool `protobuf:"varint,20,opt,name=out_of_labels,json=outOfLabels,proto3" json:"out_of_labels,omitempty"`
+	// Those that the session survived.
+	Errors uint64 `protobuf:"varint,21,opt,name=errors,proto3" json:"errors,omitempty"`
+	// Labels that were released because the session cannot carry them.
+	BadLabels     uint64 `protobuf:"varint,22,opt,name=bad_labels,json=badLabels,proto3" json:"bad_labels,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -552,6 +652,69 @@ func (x *Neighbor) GetMessages() []*MessageCount {
 	return nil
 }
 
+func (x *Neighbor) GetMd5() bool {
+	if x != nil {
+		return x.Md5
+	}
+	return false
+}
+
+func (x *Neighbor) GetGtsm() bool {
+	if x != nil {
+		return x.Gtsm
+	}
+	return false
+}
+
+func (x *Neighbor) GetTargeted() bool {
+	if x != nil {
+		return x.Targeted
+	}
+	return false
+}
+
+func (x *Neighbor) GetCapabilities() []string {
+	if x != nil {
+		return x.Capabilities
+	}
+	return nil
+}
+
+func (x *Neighbor) GetEndOfLib() EndOfLib {
+	if x != nil {
+		return x.EndOfLib
+	}
+	return EndOfLib_END_OF_LIB_UNSPECIFIED
+}
+
+func (x *Neighbor) GetMaxPduLength() uint32 {
+	if x != nil {
+		return x.MaxPduLength
+	}
+	return 0
+}
+
+func (x *Neighbor) GetOutOfLabels() bool {
+	if x != nil {
+		return x.OutOfLabels
+	}
+	return false
+}
+
+func (x *Neighbor) GetErrors() uint64 {
+	if x != nil {
+		return x.Errors
+	}
+	return 0
+}
+
+func (x *Neighbor) GetBadLabels() uint64 {
+	if x != nil {
+		return x.BadLabels
+	}
+	return 0
+}
+
 // MessageCount is the traffic in one type of LDP message.
 type MessageCount struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -627,7 +790,7 @@ var File_splice_v1_neighbor_proto protoreflect.FileDescriptor
 
 const file_splice_v1_neighbor_proto_rawDesc = "" +
 	"\n" +
-	"\x18splice/v1/neighbor.proto\x12\tsplice.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xff\x02\n" +
+	"\x18splice/v1/neighbor.proto\x12\tsplice.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\x83\x04\n" +
 	"\x12InterfaceDiscovery\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x19\n" +
 	"\blocal_id\x18\x02 \x01(\tR\alocalId\x12\x0e\n" +
@@ -641,7 +804,10 @@ const file_splice_v1_neighbor_proto_rawDesc = "" +
 	"\x0fhellos_received\x18\b \x01(\x04R\x0ehellosReceived\x12%\n" +
 	"\x0ehellos_dropped\x18\t \x01(\x04R\rhellosDropped\x12\x1b\n" +
 	"\tlast_drop\x18\n" +
-	" \x01(\tR\blastDrop\"\x9b\x02\n" +
+	" \x01(\tR\blastDrop\x12%\n" +
+	"\x0etarget_address\x18\v \x01(\tR\rtargetAddress\x12>\n" +
+	"\radvertisement\x18\f \x01(\x0e2\x18.splice.v1.AdvertisementR\radvertisement\x12\x1b\n" +
+	"\tnon_merge\x18\r \x01(\bR\bnonMerge\"\x9b\x02\n" +
 	"\tAdjacency\x12\x1c\n" +
 	"\tinterface\x18\x01 \x01(\tR\tinterface\x12\x17\n" +
 	"\apeer_id\x18\x02 \x01(\tR\x06peerId\x12\x19\n" +
@@ -650,7 +816,7 @@ const file_splice_v1_neighbor_proto_rawDesc = "" +
 	"\x11transport_address\x18\x05 \x01(\tR\x10transportAddress\x12-\n" +
 	"\x04hold\x18\x06 \x01(\v2\x19.google.protobuf.DurationR\x04hold\x129\n" +
 	"\n" +
-	"expires_at\x18\a \x01(\v2\x1a.google.protobuf.TimestampR\texpiresAt\"\xc5\x04\n" +
+	"expires_at\x18\a \x01(\v2\x1a.google.protobuf.TimestampR\texpiresAt\"\xdf\x06\n" +
 	"\bNeighbor\x12\x17\n" +
 	"\apeer_id\x18\x01 \x01(\tR\x06peerId\x12\x19\n" +
 	"\blocal_id\x18\x02 \x01(\tR\alocalId\x12-\n" +
@@ -669,12 +835,28 @@ const file_splice_v1_neighbor_proto_rawDesc = "" +
 	"interfaces\x18\v \x03(\tR\n" +
 	"interfaces\x12\x1c\n" +
 	"\taddresses\x18\f \x03(\tR\taddresses\x123\n" +
-	"\bmessages\x18\r \x03(\v2\x17.splice.v1.MessageCountR\bmessages\"f\n" +
+	"\bmessages\x18\r \x03(\v2\x17.splice.v1.MessageCountR\bmessages\x12\x10\n" +
+	"\x03md5\x18\x0e \x01(\bR\x03md5\x12\x12\n" +
+	"\x04gtsm\x18\x0f \x01(\bR\x04gtsm\x12\x1a\n" +
+	"\btargeted\x18\x10 \x01(\bR\btargeted\x12\"\n" +
+	"\fcapabilities\x18\x11 \x03(\tR\fcapabilities\x121\n" +
+	"\n" +
+	"end_of_lib\x18\x12 \x01(\x0e2\x13.splice.v1.EndOfLibR\bendOfLib\x12$\n" +
+	"\x0emax_pdu_length\x18\x13 \x01(\rR\fmaxPduLength\x12\"\n" +
+	"\rout_of_labels\x18\x14 \x01(\bR\voutOfLabels\x12\x16\n" +
+	"\x06errors\x18\x15 \x01(\x04R\x06errors\x12\x1d\n" +
+	"\n" +
+	"bad_labels\x18\x16 \x01(\x04R\tbadLabels\"f\n" +
 	"\fMessageCount\x12\x12\n" +
 	"\x04type\x18\x01 \x01(\rR\x04type\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x12\n" +
 	"\x04sent\x18\x03 \x01(\x04R\x04sent\x12\x1a\n" +
-	"\breceived\x18\x04 \x01(\x04R\breceived*\xc2\x01\n" +
+	"\breceived\x18\x04 \x01(\x04R\breceived*q\n" +
+	"\bEndOfLib\x12\x1a\n" +
+	"\x16END_OF_LIB_UNSPECIFIED\x10\x00\x12\x16\n" +
+	"\x12END_OF_LIB_AWAITED\x10\x01\x12\x17\n" +
+	"\x13END_OF_LIB_RECEIVED\x10\x02\x12\x18\n" +
+	"\x14END_OF_LIB_TIMED_OUT\x10\x03*\xc2\x01\n" +
 	"\fSessionState\x12\x1d\n" +
 	"\x19SESSION_STATE_UNSPECIFIED\x10\x00\x12\x1e\n" +
 	"\x1aSESSION_STATE_NON_EXISTENT\x10\x01\x12\x1d\n" +
@@ -703,36 +885,39 @@ func file_splice_v1_neighbor_proto_rawDescGZIP() []byte {
 	return file_splice_v1_neighbor_proto_rawDescData
 }
 
-var file_splice_v1_neighbor_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
+var file_splice_v1_neighbor_proto_enumTypes = make([]protoimpl.EnumInfo, 4)
 var file_splice_v1_neighbor_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
 var file_splice_v1_neighbor_proto_goTypes = []any{
-	(SessionState)(0),             // 0: splice.v1.SessionState
-	(Role)(0),                     // 1: splice.v1.Role
-	(Advertisement)(0),            // 2: splice.v1.Advertisement
-	(*InterfaceDiscovery)(nil),    // 3: splice.v1.InterfaceDiscovery
-	(*Adjacency)(nil),             // 4: splice.v1.Adjacency
-	(*Neighbor)(nil),              // 5: splice.v1.Neighbor
-	(*MessageCount)(nil),          // 6: splice.v1.MessageCount
-	(*durationpb.Duration)(nil),   // 7: google.protobuf.Duration
-	(*timestamppb.Timestamp)(nil), // 8: google.protobuf.Timestamp
+	(EndOfLib)(0),                 // 0: splice.v1.EndOfLib
+	(SessionState)(0),             // 1: splice.v1.SessionState
+	(Role)(0),                     // 2: splice.v1.Role
+	(Advertisement)(0),            // 3: splice.v1.Advertisement
+	(*InterfaceDiscovery)(nil),    // 4: splice.v1.InterfaceDiscovery
+	(*Adjacency)(nil),             // 5: splice.v1.Adjacency
+	(*Neighbor)(nil),              // 6: splice.v1.Neighbor
+	(*MessageCount)(nil),          // 7: splice.v1.MessageCount
+	(*durationpb.Duration)(nil),   // 8: google.protobuf.Duration
+	(*timestamppb.Timestamp)(nil), // 9: google.protobuf.Timestamp
 }
 var file_splice_v1_neighbor_proto_depIdxs = []int32{
-	7,  // 0: splice.v1.InterfaceDiscovery.hello_interval:type_name -> google.protobuf.Duration
-	7,  // 1: splice.v1.InterfaceDiscovery.hello_hold:type_name -> google.protobuf.Duration
-	7,  // 2: splice.v1.Adjacency.hold:type_name -> google.protobuf.Duration
-	8,  // 3: splice.v1.Adjacency.expires_at:type_name -> google.protobuf.Timestamp
-	0,  // 4: splice.v1.Neighbor.state:type_name -> splice.v1.SessionState
-	1,  // 5: splice.v1.Neighbor.role:type_name -> splice.v1.Role
-	8,  // 6: splice.v1.Neighbor.changed_at:type_name -> google.protobuf.Timestamp
-	8,  // 7: splice.v1.Neighbor.retry_at:type_name -> google.protobuf.Timestamp
-	2,  // 8: splice.v1.Neighbor.advertisement:type_name -> splice.v1.Advertisement
-	7,  // 9: splice.v1.Neighbor.keepalive_hold:type_name -> google.protobuf.Duration
-	6,  // 10: splice.v1.Neighbor.messages:type_name -> splice.v1.MessageCount
-	11, // [11:11] is the sub-list for method output_type
-	11, // [11:11] is the sub-list for method input_type
-	11, // [11:11] is the sub-list for extension type_name
-	11, // [11:11] is the sub-list for extension extendee
-	0,  // [0:11] is the sub-list for field type_name
+	8,  // 0: splice.v1.InterfaceDiscovery.hello_interval:type_name -> google.protobuf.Duration
+	8,  // 1: splice.v1.InterfaceDiscovery.hello_hold:type_name -> google.protobuf.Duration
+	3,  // 2: splice.v1.InterfaceDiscovery.advertisement:type_name -> splice.v1.Advertisement
+	8,  // 3: splice.v1.Adjacency.hold:type_name -> google.protobuf.Duration
+	9,  // 4: splice.v1.Adjacency.expires_at:type_name -> google.protobuf.Timestamp
+	1,  // 5: splice.v1.Neighbor.state:type_name -> splice.v1.SessionState
+	2,  // 6: splice.v1.Neighbor.role:type_name -> splice.v1.Role
+	9,  // 7: splice.v1.Neighbor.changed_at:type_name -> google.protobuf.Timestamp
+	9,  // 8: splice.v1.Neighbor.retry_at:type_name -> google.protobuf.Timestamp
+	3,  // 9: splice.v1.Neighbor.advertisement:type_name -> splice.v1.Advertisement
+	8,  // 10: splice.v1.Neighbor.keepalive_hold:type_name -> google.protobuf.Duration
+	7,  // 11: splice.v1.Neighbor.messages:type_name -> splice.v1.MessageCount
+	0,  // 12: splice.v1.Neighbor.end_of_lib:type_name -> splice.v1.EndOfLib
+	13, // [13:13] is the sub-list for method output_type
+	13, // [13:13] is the sub-list for method input_type
+	13, // [13:13] is the sub-list for extension type_name
+	13, // [13:13] is the sub-list for extension extendee
+	0,  // [0:13] is the sub-list for field type_name
 }
 
 func init() { file_splice_v1_neighbor_proto_init() }
@@ -745,7 +930,7 @@ func file_splice_v1_neighbor_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_splice_v1_neighbor_proto_rawDesc), len(file_splice_v1_neighbor_proto_rawDesc)),
-			NumEnums:      3,
+			NumEnums:      4,
 			NumMessages:   4,
 			NumExtensions: 0,
 			NumServices:   0,

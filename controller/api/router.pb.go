@@ -179,8 +179,20 @@ type GetStatusResponse struct {
 	Labels           *LabelUse `protobuf:"bytes,12,opt,name=labels,proto3" json:"labels,omitempty"`
 	Devices          uint32    `protobuf:"varint,13,opt,name=devices,proto3" json:"devices,omitempty"`
 	DevicesConnected uint32    `protobuf:"varint,14,opt,name=devices_connected,json=devicesConnected,proto3" json:"devices_connected,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	SplitHorizon     bool      `protobuf:"varint,15,opt,name=split_horizon,json=splitHorizon,proto3" json:"split_horizon,omitempty"`
+	ExplicitNull     bool      `protobuf:"varint,16,opt,name=explicit_null,json=explicitNull,proto3" json:"explicit_null,omitempty"`
+	// Offered to neighbours, except those configured otherwise.
+	Gtsm            bool `protobuf:"varint,17,opt,name=gtsm,proto3" json:"gtsm,omitempty"`
+	RequirePassword bool `protobuf:"varint,18,opt,name=require_password,json=requirePassword,proto3" json:"require_password,omitempty"`
+	// What this router proposes; a session may agree on less.
+	MaxPduLength uint32 `protobuf:"varint,19,opt,name=max_pdu_length,json=maxPduLength,proto3" json:"max_pdu_length,omitempty"`
+	// Interfaces that propose each mode of advertisement.
+	UnsolicitedInterfaces uint32 `protobuf:"varint,20,opt,name=unsolicited_interfaces,json=unsolicitedInterfaces,proto3" json:"unsolicited_interfaces,omitempty"`
+	OnDemandInterfaces    uint32 `protobuf:"varint,21,opt,name=on_demand_interfaces,json=onDemandInterfaces,proto3" json:"on_demand_interfaces,omitempty"`
+	// The general filters that are in force: "allocate", "advertise", "accept".
+	Filters       []string `protobuf:"bytes,22,rep,name=filters,proto3" json:"filters,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *GetStatusResponse) Reset() {
@@ -309,6 +321,62 @@ func (x *GetStatusResponse) GetDevicesConnected() uint32 {
 		return x.DevicesConnected
 	}
 	return 0
+}
+
+func (x *GetStatusResponse) GetSplitHorizon() bool {
+	if x != nil {
+		return x.SplitHorizon
+	}
+	return false
+}
+
+func (x *GetStatusResponse) GetExplicitNull() bool {
+	if x != nil {
+		return x.ExplicitNull
+	}
+	return false
+}
+
+func (x *GetStatusResponse) GetGtsm() bool {
+	if x != nil {
+		return x.Gtsm
+	}
+	return false
+}
+
+func (x *GetStatusResponse) GetRequirePassword() bool {
+	if x != nil {
+		return x.RequirePassword
+	}
+	return false
+}
+
+func (x *GetStatusResponse) GetMaxPduLength() uint32 {
+	if x != nil {
+		return x.MaxPduLength
+	}
+	return 0
+}
+
+func (x *GetStatusResponse) GetUnsolicitedInterfaces() uint32 {
+	if x != nil {
+		return x.UnsolicitedInterfaces
+	}
+	return 0
+}
+
+func (x *GetStatusResponse) GetOnDemandInterfaces() uint32 {
+	if x != nil {
+		return x.OnDemandInterfaces
+	}
+	return 0
+}
+
+func (x *GetStatusResponse) GetFilters() []string {
+	if x != nil {
+		return x.Filters
+	}
+	return nil
 }
 
 // LabelUse is how full a range of generic labels is.
@@ -513,10 +581,12 @@ type GetDiscoveryResponse struct {
 	Adjacencies []*Adjacency `protobuf:"bytes,1,rep,name=adjacencies,proto3" json:"adjacencies,omitempty"`
 	// The interfaces that run LDP, by name.
 	Interfaces []*InterfaceDiscovery `protobuf:"bytes,2,rep,name=interfaces,proto3" json:"interfaces,omitempty"`
-	// Hellos that were dropped without belonging to any of those interfaces.
+	// Hellos that were dropped without belonging to an interface or a target.
 	StrayHellos uint64 `protobuf:"varint,3,opt,name=stray_hellos,json=strayHellos,proto3" json:"stray_hellos,omitempty"`
 	// Why the latest of them was dropped.
 	LastStrayDrop string `protobuf:"bytes,4,opt,name=last_stray_drop,json=lastStrayDrop,proto3" json:"last_stray_drop,omitempty"`
+	// Targeted peers, configured or accepted, by address.
+	Targets       []*InterfaceDiscovery `protobuf:"bytes,5,rep,name=targets,proto3" json:"targets,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -579,8 +649,18 @@ func (x *GetDiscoveryResponse) GetLastStrayDrop() string {
 	return ""
 }
 
+func (x *GetDiscoveryResponse) GetTargets() []*InterfaceDiscovery {
+	if x != nil {
+		return x.Targets
+	}
+	return nil
+}
+
 type ListNeighborsRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Selects one neighbour's sessions, as in ClearNeighborRequest. The call
+	// fails with NOT_FOUND if there are none.
+	PeerId        *string `protobuf:"bytes,1,opt,name=peer_id,json=peerId,proto3,oneof" json:"peer_id,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -613,6 +693,13 @@ func (x *ListNeighborsRequest) ProtoReflect() protoreflect.Message {
 // Deprecated: Use ListNeighborsRequest.ProtoReflect.Descriptor instead.
 func (*ListNeighborsRequest) Descriptor() ([]byte, []int) {
 	return file_splice_v1_router_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *ListNeighborsRequest) GetPeerId() string {
+	if x != nil && x.PeerId != nil {
+		return *x.PeerId
+	}
+	return ""
 }
 
 type ListNeighborsResponse struct {
@@ -1012,12 +1099,101 @@ func (x *ClearNeighborResponse) GetSessionsReset() uint32 {
 	return 0
 }
 
+type RefreshNeighborRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// As in ClearNeighborRequest.
+	PeerId        string `protobuf:"bytes,1,opt,name=peer_id,json=peerId,proto3" json:"peer_id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RefreshNeighborRequest) Reset() {
+	*x = RefreshNeighborRequest{}
+	mi := &file_splice_v1_router_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RefreshNeighborRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RefreshNeighborRequest) ProtoMessage() {}
+
+func (x *RefreshNeighborRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_splice_v1_router_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RefreshNeighborRequest.ProtoReflect.Descriptor instead.
+func (*RefreshNeighborRequest) Descriptor() ([]byte, []int) {
+	return file_splice_v1_router_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *RefreshNeighborRequest) GetPeerId() string {
+	if x != nil {
+		return x.PeerId
+	}
+	return ""
+}
+
+type RefreshNeighborResponse struct {
+	state             protoimpl.MessageState `protogen:"open.v1"`
+	SessionsRefreshed uint32                 `protobuf:"varint,1,opt,name=sessions_refreshed,json=sessionsRefreshed,proto3" json:"sessions_refreshed,omitempty"`
+	unknownFields     protoimpl.UnknownFields
+	sizeCache         protoimpl.SizeCache
+}
+
+func (x *RefreshNeighborResponse) Reset() {
+	*x = RefreshNeighborResponse{}
+	mi := &file_splice_v1_router_proto_msgTypes[18]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RefreshNeighborResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RefreshNeighborResponse) ProtoMessage() {}
+
+func (x *RefreshNeighborResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_splice_v1_router_proto_msgTypes[18]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RefreshNeighborResponse.ProtoReflect.Descriptor instead.
+func (*RefreshNeighborResponse) Descriptor() ([]byte, []int) {
+	return file_splice_v1_router_proto_rawDescGZIP(), []int{18}
+}
+
+func (x *RefreshNeighborResponse) GetSessionsRefreshed() uint32 {
+	if x != nil {
+		return x.SessionsRefreshed
+	}
+	return 0
+}
+
 var File_splice_v1_router_proto protoreflect.FileDescriptor
 
 const file_splice_v1_router_proto_rawDesc = "" +
 	"\n" +
 	"\x16splice/v1/router.proto\x12\tsplice.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17splice/v1/binding.proto\x1a\x16splice/v1/device.proto\x1a\x18splice/v1/neighbor.proto\"\x12\n" +
-	"\x10GetStatusRequest\"\xc4\x04\n" +
+	"\x10GetStatusRequest\"\xf6\x06\n" +
 	"\x11GetStatusResponse\x12\x1b\n" +
 	"\trouter_id\x18\x01 \x01(\tR\brouterId\x12+\n" +
 	"\x11transport_address\x18\x02 \x01(\tR\x10transportAddress\x129\n" +
@@ -1034,7 +1210,15 @@ const file_splice_v1_router_proto_rawDesc = "" +
 	"\x04fecs\x18\v \x01(\rR\x04fecs\x12+\n" +
 	"\x06labels\x18\f \x01(\v2\x13.splice.v1.LabelUseR\x06labels\x12\x18\n" +
 	"\adevices\x18\r \x01(\rR\adevices\x12+\n" +
-	"\x11devices_connected\x18\x0e \x01(\rR\x10devicesConnected\"y\n" +
+	"\x11devices_connected\x18\x0e \x01(\rR\x10devicesConnected\x12#\n" +
+	"\rsplit_horizon\x18\x0f \x01(\bR\fsplitHorizon\x12#\n" +
+	"\rexplicit_null\x18\x10 \x01(\bR\fexplicitNull\x12\x12\n" +
+	"\x04gtsm\x18\x11 \x01(\bR\x04gtsm\x12)\n" +
+	"\x10require_password\x18\x12 \x01(\bR\x0frequirePassword\x12$\n" +
+	"\x0emax_pdu_length\x18\x13 \x01(\rR\fmaxPduLength\x125\n" +
+	"\x16unsolicited_interfaces\x18\x14 \x01(\rR\x15unsolicitedInterfaces\x120\n" +
+	"\x14on_demand_interfaces\x18\x15 \x01(\rR\x12onDemandInterfaces\x12\x18\n" +
+	"\afilters\x18\x16 \x03(\tR\afilters\"y\n" +
 	"\bLabelUse\x12\x10\n" +
 	"\x03min\x18\x01 \x01(\rR\x03min\x12\x10\n" +
 	"\x03max\x18\x02 \x01(\rR\x03max\x12\x12\n" +
@@ -1046,15 +1230,19 @@ const file_splice_v1_router_proto_rawDesc = "" +
 	"\n" +
 	"interfaces\x18\x01 \x03(\v2\x14.splice.v1.InterfaceR\n" +
 	"interfaces\"\x15\n" +
-	"\x13GetDiscoveryRequest\"\xd8\x01\n" +
+	"\x13GetDiscoveryRequest\"\x91\x02\n" +
 	"\x14GetDiscoveryResponse\x126\n" +
 	"\vadjacencies\x18\x01 \x03(\v2\x14.splice.v1.AdjacencyR\vadjacencies\x12=\n" +
 	"\n" +
 	"interfaces\x18\x02 \x03(\v2\x1d.splice.v1.InterfaceDiscoveryR\n" +
 	"interfaces\x12!\n" +
 	"\fstray_hellos\x18\x03 \x01(\x04R\vstrayHellos\x12&\n" +
-	"\x0flast_stray_drop\x18\x04 \x01(\tR\rlastStrayDrop\"\x16\n" +
-	"\x14ListNeighborsRequest\"J\n" +
+	"\x0flast_stray_drop\x18\x04 \x01(\tR\rlastStrayDrop\x127\n" +
+	"\atargets\x18\x05 \x03(\v2\x1d.splice.v1.InterfaceDiscoveryR\atargets\"@\n" +
+	"\x14ListNeighborsRequest\x12\x1c\n" +
+	"\apeer_id\x18\x01 \x01(\tH\x00R\x06peerId\x88\x01\x01B\n" +
+	"\n" +
+	"\b_peer_id\"J\n" +
 	"\x15ListNeighborsResponse\x121\n" +
 	"\tneighbors\x18\x01 \x03(\v2\x13.splice.v1.NeighborR\tneighbors\"=\n" +
 	"\x13ListBindingsRequest\x12\x1b\n" +
@@ -1073,7 +1261,11 @@ const file_splice_v1_router_proto_rawDesc = "" +
 	"\x14ClearNeighborRequest\x12\x17\n" +
 	"\apeer_id\x18\x01 \x01(\tR\x06peerId\">\n" +
 	"\x15ClearNeighborResponse\x12%\n" +
-	"\x0esessions_reset\x18\x01 \x01(\rR\rsessionsReset*P\n" +
+	"\x0esessions_reset\x18\x01 \x01(\rR\rsessionsReset\"1\n" +
+	"\x16RefreshNeighborRequest\x12\x17\n" +
+	"\apeer_id\x18\x01 \x01(\tR\x06peerId\"H\n" +
+	"\x17RefreshNeighborResponse\x12-\n" +
+	"\x12sessions_refreshed\x18\x01 \x01(\rR\x11sessionsRefreshed*P\n" +
 	"\aControl\x12\x17\n" +
 	"\x13CONTROL_UNSPECIFIED\x10\x00\x12\x17\n" +
 	"\x13CONTROL_INDEPENDENT\x10\x01\x12\x13\n" +
@@ -1081,7 +1273,7 @@ const file_splice_v1_router_proto_rawDesc = "" +
 	"\tRetention\x12\x19\n" +
 	"\x15RETENTION_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11RETENTION_LIBERAL\x10\x01\x12\x1a\n" +
-	"\x16RETENTION_CONSERVATIVE\x10\x022\xa1\x05\n" +
+	"\x16RETENTION_CONSERVATIVE\x10\x022\xfb\x05\n" +
 	"\rRouterService\x12F\n" +
 	"\tGetStatus\x12\x1b.splice.v1.GetStatusRequest\x1a\x1c.splice.v1.GetStatusResponse\x12U\n" +
 	"\x0eListInterfaces\x12 .splice.v1.ListInterfacesRequest\x1a!.splice.v1.ListInterfacesResponse\x12O\n" +
@@ -1090,7 +1282,8 @@ const file_splice_v1_router_proto_rawDesc = "" +
 	"\fListBindings\x12\x1e.splice.v1.ListBindingsRequest\x1a\x1f.splice.v1.ListBindingsResponse0\x01\x12W\n" +
 	"\x0eListForwarding\x12 .splice.v1.ListForwardingRequest\x1a!.splice.v1.ListForwardingResponse0\x01\x12L\n" +
 	"\vListDevices\x12\x1d.splice.v1.ListDevicesRequest\x1a\x1e.splice.v1.ListDevicesResponse\x12R\n" +
-	"\rClearNeighbor\x12\x1f.splice.v1.ClearNeighborRequest\x1a .splice.v1.ClearNeighborResponseB.Z,github.com/splice-mpls/splice/controller/apib\x06proto3"
+	"\rClearNeighbor\x12\x1f.splice.v1.ClearNeighborRequest\x1a .splice.v1.ClearNeighborResponse\x12X\n" +
+	"\x0fRefreshNeighbor\x12!.splice.v1.RefreshNeighborRequest\x1a\".splice.v1.RefreshNeighborResponseB.Z,github.com/splice-mpls/splice/controller/apib\x06proto3"
 
 var (
 	file_splice_v1_router_proto_rawDescOnce sync.Once
@@ -1105,71 +1298,76 @@ func file_splice_v1_router_proto_rawDescGZIP() []byte {
 }
 
 var file_splice_v1_router_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_splice_v1_router_proto_msgTypes = make([]protoimpl.MessageInfo, 17)
+var file_splice_v1_router_proto_msgTypes = make([]protoimpl.MessageInfo, 19)
 var file_splice_v1_router_proto_goTypes = []any{
-	(Control)(0),                   // 0: splice.v1.Control
-	(Retention)(0),                 // 1: splice.v1.Retention
-	(*GetStatusRequest)(nil),       // 2: splice.v1.GetStatusRequest
-	(*GetStatusResponse)(nil),      // 3: splice.v1.GetStatusResponse
-	(*LabelUse)(nil),               // 4: splice.v1.LabelUse
-	(*ListInterfacesRequest)(nil),  // 5: splice.v1.ListInterfacesRequest
-	(*ListInterfacesResponse)(nil), // 6: splice.v1.ListInterfacesResponse
-	(*GetDiscoveryRequest)(nil),    // 7: splice.v1.GetDiscoveryRequest
-	(*GetDiscoveryResponse)(nil),   // 8: splice.v1.GetDiscoveryResponse
-	(*ListNeighborsRequest)(nil),   // 9: splice.v1.ListNeighborsRequest
-	(*ListNeighborsResponse)(nil),  // 10: splice.v1.ListNeighborsResponse
-	(*ListBindingsRequest)(nil),    // 11: splice.v1.ListBindingsRequest
-	(*ListBindingsResponse)(nil),   // 12: splice.v1.ListBindingsResponse
-	(*ListForwardingRequest)(nil),  // 13: splice.v1.ListForwardingRequest
-	(*ListForwardingResponse)(nil), // 14: splice.v1.ListForwardingResponse
-	(*ListDevicesRequest)(nil),     // 15: splice.v1.ListDevicesRequest
-	(*ListDevicesResponse)(nil),    // 16: splice.v1.ListDevicesResponse
-	(*ClearNeighborRequest)(nil),   // 17: splice.v1.ClearNeighborRequest
-	(*ClearNeighborResponse)(nil),  // 18: splice.v1.ClearNeighborResponse
-	(*timestamppb.Timestamp)(nil),  // 19: google.protobuf.Timestamp
-	(*durationpb.Duration)(nil),    // 20: google.protobuf.Duration
-	(*Interface)(nil),              // 21: splice.v1.Interface
-	(*Adjacency)(nil),              // 22: splice.v1.Adjacency
-	(*InterfaceDiscovery)(nil),     // 23: splice.v1.InterfaceDiscovery
-	(*Neighbor)(nil),               // 24: splice.v1.Neighbor
-	(*Fec)(nil),                    // 25: splice.v1.Fec
-	(*ForwardingEntry)(nil),        // 26: splice.v1.ForwardingEntry
-	(*Device)(nil),                 // 27: splice.v1.Device
+	(Control)(0),                    // 0: splice.v1.Control
+	(Retention)(0),                  // 1: splice.v1.Retention
+	(*GetStatusRequest)(nil),        // 2: splice.v1.GetStatusRequest
+	(*GetStatusResponse)(nil),       // 3: splice.v1.GetStatusResponse
+	(*LabelUse)(nil),                // 4: splice.v1.LabelUse
+	(*ListInterfacesRequest)(nil),   // 5: splice.v1.ListInterfacesRequest
+	(*ListInterfacesResponse)(nil),  // 6: splice.v1.ListInterfacesResponse
+	(*GetDiscoveryRequest)(nil),     // 7: splice.v1.GetDiscoveryRequest
+	(*GetDiscoveryResponse)(nil),    // 8: splice.v1.GetDiscoveryResponse
+	(*ListNeighborsRequest)(nil),    // 9: splice.v1.ListNeighborsRequest
+	(*ListNeighborsResponse)(nil),   // 10: splice.v1.ListNeighborsResponse
+	(*ListBindingsRequest)(nil),     // 11: splice.v1.ListBindingsRequest
+	(*ListBindingsResponse)(nil),    // 12: splice.v1.ListBindingsResponse
+	(*ListForwardingRequest)(nil),   // 13: splice.v1.ListForwardingRequest
+	(*ListForwardingResponse)(nil),  // 14: splice.v1.ListForwardingResponse
+	(*ListDevicesRequest)(nil),      // 15: splice.v1.ListDevicesRequest
+	(*ListDevicesResponse)(nil),     // 16: splice.v1.ListDevicesResponse
+	(*ClearNeighborRequest)(nil),    // 17: splice.v1.ClearNeighborRequest
+	(*ClearNeighborResponse)(nil),   // 18: splice.v1.ClearNeighborResponse
+	(*RefreshNeighborRequest)(nil),  // 19: splice.v1.RefreshNeighborRequest
+	(*RefreshNeighborResponse)(nil), // 20: splice.v1.RefreshNeighborResponse
+	(*timestamppb.Timestamp)(nil),   // 21: google.protobuf.Timestamp
+	(*durationpb.Duration)(nil),     // 22: google.protobuf.Duration
+	(*Interface)(nil),               // 23: splice.v1.Interface
+	(*Adjacency)(nil),               // 24: splice.v1.Adjacency
+	(*InterfaceDiscovery)(nil),      // 25: splice.v1.InterfaceDiscovery
+	(*Neighbor)(nil),                // 26: splice.v1.Neighbor
+	(*Fec)(nil),                     // 27: splice.v1.Fec
+	(*ForwardingEntry)(nil),         // 28: splice.v1.ForwardingEntry
+	(*Device)(nil),                  // 29: splice.v1.Device
 }
 var file_splice_v1_router_proto_depIdxs = []int32{
-	19, // 0: splice.v1.GetStatusResponse.started_at:type_name -> google.protobuf.Timestamp
+	21, // 0: splice.v1.GetStatusResponse.started_at:type_name -> google.protobuf.Timestamp
 	0,  // 1: splice.v1.GetStatusResponse.control:type_name -> splice.v1.Control
 	1,  // 2: splice.v1.GetStatusResponse.retention:type_name -> splice.v1.Retention
-	20, // 3: splice.v1.GetStatusResponse.keepalive_hold:type_name -> google.protobuf.Duration
+	22, // 3: splice.v1.GetStatusResponse.keepalive_hold:type_name -> google.protobuf.Duration
 	4,  // 4: splice.v1.GetStatusResponse.labels:type_name -> splice.v1.LabelUse
-	21, // 5: splice.v1.ListInterfacesResponse.interfaces:type_name -> splice.v1.Interface
-	22, // 6: splice.v1.GetDiscoveryResponse.adjacencies:type_name -> splice.v1.Adjacency
-	23, // 7: splice.v1.GetDiscoveryResponse.interfaces:type_name -> splice.v1.InterfaceDiscovery
-	24, // 8: splice.v1.ListNeighborsResponse.neighbors:type_name -> splice.v1.Neighbor
-	25, // 9: splice.v1.ListBindingsResponse.fecs:type_name -> splice.v1.Fec
-	26, // 10: splice.v1.ListForwardingResponse.entries:type_name -> splice.v1.ForwardingEntry
-	27, // 11: splice.v1.ListDevicesResponse.devices:type_name -> splice.v1.Device
-	2,  // 12: splice.v1.RouterService.GetStatus:input_type -> splice.v1.GetStatusRequest
-	5,  // 13: splice.v1.RouterService.ListInterfaces:input_type -> splice.v1.ListInterfacesRequest
-	7,  // 14: splice.v1.RouterService.GetDiscovery:input_type -> splice.v1.GetDiscoveryRequest
-	9,  // 15: splice.v1.RouterService.ListNeighbors:input_type -> splice.v1.ListNeighborsRequest
-	11, // 16: splice.v1.RouterService.ListBindings:input_type -> splice.v1.ListBindingsRequest
-	13, // 17: splice.v1.RouterService.ListForwarding:input_type -> splice.v1.ListForwardingRequest
-	15, // 18: splice.v1.RouterService.ListDevices:input_type -> splice.v1.ListDevicesRequest
-	17, // 19: splice.v1.RouterService.ClearNeighbor:input_type -> splice.v1.ClearNeighborRequest
-	3,  // 20: splice.v1.RouterService.GetStatus:output_type -> splice.v1.GetStatusResponse
-	6,  // 21: splice.v1.RouterService.ListInterfaces:output_type -> splice.v1.ListInterfacesResponse
-	8,  // 22: splice.v1.RouterService.GetDiscovery:output_type -> splice.v1.GetDiscoveryResponse
-	10, // 23: splice.v1.RouterService.ListNeighbors:output_type -> splice.v1.ListNeighborsResponse
-	12, // 24: splice.v1.RouterService.ListBindings:output_type -> splice.v1.ListBindingsResponse
-	14, // 25: splice.v1.RouterService.ListForwarding:output_type -> splice.v1.ListForwardingResponse
-	16, // 26: splice.v1.RouterService.ListDevices:output_type -> splice.v1.ListDevicesResponse
-	18, // 27: splice.v1.RouterService.ClearNeighbor:output_type -> splice.v1.ClearNeighborResponse
-	20, // [20:28] is the sub-list for method output_type
-	12, // [12:20] is the sub-list for method input_type
-	12, // [12:12] is the sub-list for extension type_name
-	12, // [12:12] is the sub-list for extension extendee
-	0,  // [0:12] is the sub-list for field type_name
+	23, // 5: splice.v1.ListInterfacesResponse.interfaces:type_name -> splice.v1.Interface
+	24, // 6: splice.v1.GetDiscoveryResponse.adjacencies:type_name -> splice.v1.Adjacency
+	25, // 7: splice.v1.GetDiscoveryResponse.interfaces:type_name -> splice.v1.InterfaceDiscovery
+	25, // 8: splice.v1.GetDiscoveryResponse.targets:type_name -> splice.v1.InterfaceDiscovery
+	26, // 9: splice.v1.ListNeighborsResponse.neighbors:type_name -> splice.v1.Neighbor
+	27, // 10: splice.v1.ListBindingsResponse.fecs:type_name -> splice.v1.Fec
+	28, // 11: splice.v1.ListForwardingResponse.entries:type_name -> splice.v1.ForwardingEntry
+	29, // 12: splice.v1.ListDevicesResponse.devices:type_name -> splice.v1.Device
+	2,  // 13: splice.v1.RouterService.GetStatus:input_type -> splice.v1.GetStatusRequest
+	5,  // 14: splice.v1.RouterService.ListInterfaces:input_type -> splice.v1.ListInterfacesRequest
+	7,  // 15: splice.v1.RouterService.GetDiscovery:input_type -> splice.v1.GetDiscoveryRequest
+	9,  // 16: splice.v1.RouterService.ListNeighbors:input_type -> splice.v1.ListNeighborsRequest
+	11, // 17: splice.v1.RouterService.ListBindings:input_type -> splice.v1.ListBindingsRequest
+	13, // 18: splice.v1.RouterService.ListForwarding:input_type -> splice.v1.ListForwardingRequest
+	15, // 19: splice.v1.RouterService.ListDevices:input_type -> splice.v1.ListDevicesRequest
+	17, // 20: splice.v1.RouterService.ClearNeighbor:input_type -> splice.v1.ClearNeighborRequest
+	19, // 21: splice.v1.RouterService.RefreshNeighbor:input_type -> splice.v1.RefreshNeighborRequest
+	3,  // 22: splice.v1.RouterService.GetStatus:output_type -> splice.v1.GetStatusResponse
+	6,  // 23: splice.v1.RouterService.ListInterfaces:output_type -> splice.v1.ListInterfacesResponse
+	8,  // 24: splice.v1.RouterService.GetDiscovery:output_type -> splice.v1.GetDiscoveryResponse
+	10, // 25: splice.v1.RouterService.ListNeighbors:output_type -> splice.v1.ListNeighborsResponse
+	12, // 26: splice.v1.RouterService.ListBindings:output_type -> splice.v1.ListBindingsResponse
+	14, // 27: splice.v1.RouterService.ListForwarding:output_type -> splice.v1.ListForwardingResponse
+	16, // 28: splice.v1.RouterService.ListDevices:output_type -> splice.v1.ListDevicesResponse
+	18, // 29: splice.v1.RouterService.ClearNeighbor:output_type -> splice.v1.ClearNeighborResponse
+	20, // 30: splice.v1.RouterService.RefreshNeighbor:output_type -> splice.v1.RefreshNeighborResponse
+	22, // [22:31] is the sub-list for method output_type
+	13, // [13:22] is the sub-list for method input_type
+	13, // [13:13] is the sub-list for extension type_name
+	13, // [13:13] is the sub-list for extension extendee
+	0,  // [0:13] is the sub-list for field type_name
 }
 
 func init() { file_splice_v1_router_proto_init() }
@@ -1180,6 +1378,7 @@ func file_splice_v1_router_proto_init() {
 	file_splice_v1_binding_proto_init()
 	file_splice_v1_device_proto_init()
 	file_splice_v1_neighbor_proto_init()
+	file_splice_v1_router_proto_msgTypes[7].OneofWrappers = []any{}
 	file_splice_v1_router_proto_msgTypes[9].OneofWrappers = []any{}
 	file_splice_v1_router_proto_msgTypes[11].OneofWrappers = []any{}
 	type x struct{}
@@ -1188,7 +1387,7 @@ func file_splice_v1_router_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_splice_v1_router_proto_rawDesc), len(file_splice_v1_router_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   17,
+			NumMessages:   19,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -19,14 +19,15 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
-	RouterService_GetStatus_FullMethodName      = "/splice.v1.RouterService/GetStatus"
-	RouterService_ListInterfaces_FullMethodName = "/splice.v1.RouterService/ListInterfaces"
-	RouterService_GetDiscovery_FullMethodName   = "/splice.v1.RouterService/GetDiscovery"
-	RouterService_ListNeighbors_FullMethodName  = "/splice.v1.RouterService/ListNeighbors"
-	RouterService_ListBindings_FullMethodName   = "/splice.v1.RouterService/ListBindings"
-	RouterService_ListForwarding_FullMethodName = "/splice.v1.RouterService/ListForwarding"
-	RouterService_ListDevices_FullMethodName    = "/splice.v1.RouterService/ListDevices"
-	RouterService_ClearNeighbor_FullMethodName  = "/splice.v1.RouterService/ClearNeighbor"
+	RouterService_GetStatus_FullMethodName       = "/splice.v1.RouterService/GetStatus"
+	RouterService_ListInterfaces_FullMethodName  = "/splice.v1.RouterService/ListInterfaces"
+	RouterService_GetDiscovery_FullMethodName    = "/splice.v1.RouterService/GetDiscovery"
+	RouterService_ListNeighbors_FullMethodName   = "/splice.v1.RouterService/ListNeighbors"
+	RouterService_ListBindings_FullMethodName    = "/splice.v1.RouterService/ListBindings"
+	RouterService_ListForwarding_FullMethodName  = "/splice.v1.RouterService/ListForwarding"
+	RouterService_ListDevices_FullMethodName     = "/splice.v1.RouterService/ListDevices"
+	RouterService_ClearNeighbor_FullMethodName   = "/splice.v1.RouterService/ClearNeighbor"
+	RouterService_RefreshNeighbor_FullMethodName = "/splice.v1.RouterService/RefreshNeighbor"
 )
 
 // RouterServiceClient is the client API for RouterService service.
@@ -64,6 +65,10 @@ type RouterServiceClient interface {
 	// ClearNeighbor resets sessions, which then start again by themselves. It
 	// fails with NOT_FOUND if the router has no such neighbour.
 	ClearNeighbor(ctx context.Context, in *ClearNeighborRequest, opts ...grpc.CallOption) (*ClearNeighborResponse, error)
+	// RefreshNeighbor asks a peer to send all its labels again, without a reset
+	// (RFC 5918). It fails with NOT_FOUND if the router has no such neighbour,
+	// and with FAILED_PRECONDITION if none of its sessions can do that.
+	RefreshNeighbor(ctx context.Context, in *RefreshNeighborRequest, opts ...grpc.CallOption) (*RefreshNeighborResponse, error)
 }
 
 type routerServiceClient struct {
@@ -172,6 +177,16 @@ func (c *routerServiceClient) ClearNeighbor(ctx context.Context, in *ClearNeighb
 	return out, nil
 }
 
+func (c *routerServiceClient) RefreshNeighbor(ctx context.Context, in *RefreshNeighborRequest, opts ...grpc.CallOption) (*RefreshNeighborResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(RefreshNeighborResponse)
+	err := c.cc.Invoke(ctx, RouterService_RefreshNeighbor_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // RouterServiceServer is the server API for RouterService service.
 // All implementations must embed UnimplementedRouterServiceServer
 // for forward compatibility.
@@ -207,6 +222,10 @@ type RouterServiceServer interface {
 	// ClearNeighbor resets sessions, which then start again by themselves. It
 	// fails with NOT_FOUND if the router has no such neighbour.
 	ClearNeighbor(context.Context, *ClearNeighborRequest) (*ClearNeighborResponse, error)
+	// RefreshNeighbor asks a peer to send all its labels again, without a reset
+	// (RFC 5918). It fails with NOT_FOUND if the router has no such neighbour,
+	// and with FAILED_PRECONDITION if none of its sessions can do that.
+	RefreshNeighbor(context.Context, *RefreshNeighborRequest) (*RefreshNeighborResponse, error)
 	mustEmbedUnimplementedRouterServiceServer()
 }
 
@@ -240,6 +259,9 @@ func (UnimplementedRouterServiceServer) ListDevices(context.Context, *ListDevice
 }
 func (UnimplementedRouterServiceServer) ClearNeighbor(context.Context, *ClearNeighborRequest) (*ClearNeighborResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ClearNeighbor not implemented")
+}
+func (UnimplementedRouterServiceServer) RefreshNeighbor(context.Context, *RefreshNeighborRequest) (*RefreshNeighborResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method RefreshNeighbor not implemented")
 }
 func (UnimplementedRouterServiceServer) mustEmbedUnimplementedRouterServiceServer() {}
 func (UnimplementedRouterServiceServer) testEmbeddedByValue()                       {}
@@ -392,6 +414,24 @@ func _RouterService_ClearNeighbor_Handler(srv interface{}, ctx context.Context, 
 	return interceptor(ctx, in, info, handler)
 }
 
+func _RouterService_RefreshNeighbor_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(RefreshNeighborRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RouterServiceServer).RefreshNeighbor(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RouterService_RefreshNeighbor_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RouterServiceServer).RefreshNeighbor(ctx, req.(*RefreshNeighborRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // RouterService_ServiceDesc is the grpc.ServiceDesc for RouterService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -422,6 +462,10 @@ var RouterService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "ClearNeighbor",
 			Handler:    _RouterService_ClearNeighbor_Handler,
+		},
+		{
+			MethodName: "RefreshNeighbor",
+			Handler:    _RouterService_RefreshNeighbor_Handler,
 		},
 	},
 	Streams: []grpc.StreamDesc{

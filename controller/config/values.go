@@ -5,7 +5,6 @@ import (
 	"net"
 	"net/netip"
 	"regexp"
-	"strconv"
 	"strings"
 	"unicode"
 
@@ -61,11 +60,8 @@ func parseMerge(text string) (Merge, error) {
 }
 
 func parseLabelRange(text string) (label.Span, error) {
-	first, last, _ := strings.Cut(text, "-")
-	least, errLeast := strconv.ParseUint(strings.TrimSpace(first), 10, 32)
-	most, errMost := strconv.ParseUint(strings.TrimSpace(last), 10, 32)
-	span := label.Span{Min: uint32(least), Max: uint32(most)}
-	if errLeast != nil || errMost != nil || span.Min < label.MinGeneric || span.Min > span.Max || span.Max > label.MaxGeneric {
+	span, err := label.ParseSpan(text)
+	if err != nil || span.Min < label.MinGeneric || span.Max > label.MaxGeneric {
 		return label.Span{}, fmt.Errorf("%q is not a range of labels; write LOW-HIGH, within %d-%d", text, label.MinGeneric, label.MaxGeneric)
 	}
 	return span, nil

@@ -28,25 +28,29 @@ func (p Printer) Bindings(ctx context.Context, prefix *string) error {
 	}.print(p, stream, prefix)
 }
 
-// bindingRows sets the local labels beside the remote ones. Every row repeats
-// the prefix, and the local label if there is just one, for the sake of grep.
+// bindingRows repeats the prefix on every row, for the sake of grep, and the
+// local label too if there is just one. Several get rows of their own, since
+// one beside a remote label would seem to be swapped for it.
 func bindingRows(rows *table.Writer, fec *api.Fec) {
-	for i := range max(1, len(fec.Local), len(fec.Remote)) {
-		local, remote := at(fec.Local, i), at(fec.Remote, i)
-		if len(fec.Local) == 1 {
-			local = fec.Local[0]
-		}
+	row := func(local *api.LocalBinding, remote *api.RemoteBinding) {
 		rows.Row(fec.Prefix, labelIn(local.GetLabel(), local.GetInterface()),
 			orNone(remote.GetPeerId()), labelText(remote.GetLabel()),
 			either(remote == nil, none, either(remote.GetInUse(), "yes", "no")), bindingNote(fec, local, remote))
 	}
-}
-
-func at[T any](items []*T, i int) *T {
-	if i < len(items) {
-		return items[i]
+	var only *api.LocalBinding
+	if len(fec.Local) == 1 {
+		only = fec.Local[0]
+	} else {
+		for _, local := range fec.Local {
+			row(local, nil)
+		}
 	}
-	return nil
+	for _, remote := range fec.Remote {
+		row(only, remote)
+	}
+	if len(fec.Remote) == 0 && len(fec.Local) <= 1 {
+		row(only, nil)
+	}
 }
 
 // bindingNote says what is out of the ordinary.
@@ -55,7 +59,11 @@ func bindingNote(fec *api.Fec, local *api.LocalBinding, remote *api.RemoteBindin
 	if local != nil && local.State != api.BindingState_BINDING_STATE_ACTIVE {
 		notes = append(notes, word(local.State))
 	}
-	notes = append(notes, local.GetFailure(), remote.GetPending(), either(remote.GetFiltered(), "filtered", ""))
+	if len(fec.Local) > 1 && len(local.GetHolders()) > 0 {
+		notes = append(notes, "given to "+list(local.Holders))
+	}
+	pending := remote.GetPending()
+	notes = append(notes, local.GetFailure(), either(pending == "", "", "no label: "+pending), either(remote.GetFiltered(), "filtered", ""))
 	if hops := remote.GetHopCount(); hops > 0 {
 		notes = append(notes, "hops "+count(hops))
 	}

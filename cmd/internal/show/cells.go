@@ -32,6 +32,8 @@ func either(condition bool, yes, no string) string {
 	return no
 }
 
+func onOff(on bool) string { return either(on, "on", "off") }
+
 func word(value protoreflect.Enum) string {
 	if value.Number() == 0 {
 		return none

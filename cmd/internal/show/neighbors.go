@@ -4,42 +4,11 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/splice-mpls/splice/cmd/internal/table"
 	"github.com/splice-mpls/splice/controller/api"
 )
-
-// Discovery prints the adjacencies, and then each interface's Hellos.
-func (p Printer) Discovery(ctx context.Context) error {
-	response, err := p.Client.GetDiscovery(ctx, &api.GetDiscoveryRequest{})
-	return answer(p, response, err, discoveryTables)
-}
-
-func discoveryTables(out io.Writer, response *api.GetDiscoveryResponse) error {
-	rows := table.New(out, table.Text("INTERFACE"), table.Text("PEER"), table.Text("SOURCE"), table.Text("TRANSPORT"),
-		table.Number("HOLD"), table.Number("EXPIRES"))
-	for _, adjacency := range response.Adjacencies {
-		rows.Row(either(adjacency.Interface == "", "(targeted)", adjacency.Interface), adjacency.PeerId,
-			adjacency.SourceAddress, adjacency.TransportAddress,
-			seconds(adjacency.Hold), either(adjacency.ExpiresAt == nil, "never", until(adjacency.ExpiresAt)))
-	}
-	if err := rows.Close("No adjacencies."); err != nil {
-		return err
-	}
-	if err := blankLine(out); err != nil {
-		return err
-	}
-	rows = table.New(out, table.Text("INTERFACE"), table.Text("LINK"), table.Text("LOCAL ID"), table.Number("HELLO"), table.Number("HOLD"),
-		table.Number("SENT"), table.Number("RECEIVED"), table.Number("DROPPED"), table.Text("LAST DROP"))
-	for _, link := range response.Interfaces {
-		rows.Row(link.Name, either(link.Up, "up", "down"), link.LocalId, seconds(link.HelloInterval), seconds(link.HelloHold),
-			count(link.HellosSent), count(link.HellosReceived), count(link.HellosDropped), orNone(link.LastDrop))
-	}
-	if response.StrayHellos > 0 {
-		rows.Row("(other)", none, none, none, none, none, none, count(response.StrayHellos), response.LastStrayDrop)
-	}
-	return rows.Close("No interface runs LDP.")
-}
 
 // Neighbors prints the sessions.
 func (p Printer) Neighbors(ctx context.Context) error {
@@ -49,16 +18,31 @@ func (p Printer) Neighbors(ctx context.Context) error {
 
 func neighborsTable(out io.Writer, response *api.ListNeighborsResponse) error {
 	rows := table.New(out, table.Text("PEER"), table.Text("STATE"), table.Text("ROLE"), table.Text("UP/DOWN"),
-		table.Text("MODE"), table.Text("INTERFACES"), table.Text("LAST RESET"))
+		table.Text("MODE"), table.Text("FLAGS"), table.Text("INTERFACES"), table.Text("LAST RESET"))
 	for _, neighbor := range response.Neighbors {
-		state := word(neighbor.State)
-		if neighbor.RetryAt != nil {
-			state = "retry in " + until(neighbor.RetryAt)
-		}
-		rows.Row(neighbor.PeerId, state, word(neighbor.Role), since(neighbor.ChangedAt),
-			word(neighbor.Advertisement), list(neighbor.Interfaces), orNone(neighbor.LastReset))
+		rows.Row(neighbor.PeerId, sessionState(neighbor), word(neighbor.Role), since(neighbor.ChangedAt),
+			word(neighbor.Advertisement), flags(neighbor), list(neighbor.Interfaces), orNone(neighbor.LastReset))
 	}
 	return rows.Close("No neighbors.")
+}
+
+func sessionState(neighbor *api.Neighbor) string {
+	if neighbor.RetryAt != nil {
+		return "retry in " + until(neighbor.RetryAt)
+	}
+	return word(neighbor.State)
+}
+
+// flags has a letter for each thing that is so; docs/cli.md lists them.
+func flags(neighbor *api.Neighbor) string {
+	return orNone(strings.Join([]string{
+		either(neighbor.Md5, "M", ""),
+		either(neighbor.Gtsm, "G", ""),
+		either(neighbor.Targeted, "T", ""),
+		either(neighbor.EndOfLib == api.EndOfLib_END_OF_LIB_RECEIVED, "E", ""),
+		either(neighbor.OutOfLabels, "L", ""),
+		either(neighbor.Errors > 0 || neighbor.BadLabels > 0, "!", ""),
+	}, ""))
 }
 
 // ClearNeighbor resets the sessions with a peer, and prints how many there were.
@@ -66,6 +50,15 @@ func (p Printer) ClearNeighbor(ctx context.Context, peer string) error {
 	response, err := p.Client.ClearNeighbor(ctx, &api.ClearNeighborRequest{PeerId: peer})
 	return answer(p, response, err, func(out io.Writer, response *api.ClearNeighborResponse) error {
 		_, err := fmt.Fprintf(out, "Reset %s with %s.\n", plural(response.SessionsReset, "session"), table.Escape(peer))
+		return err
+	})
+}
+
+// RefreshNeighbor asks a peer for all its labels again, without a reset.
+func (p Printer) RefreshNeighbor(ctx context.Context, peer string) error {
+	response, err := p.Client.RefreshNeighbor(ctx, &api.RefreshNeighborRequest{PeerId: peer})
+	return answer(p, response, err, func(out io.Writer, response *api.RefreshNeighborResponse) error {
+		_, err := fmt.Fprintf(out, "Asked %s for its labels again on %s.\n", table.Escape(peer), plural(response.SessionsRefreshed, "session"))
 		return err
 	})
 }

@@ -38,9 +38,9 @@ func TestNeighborTimes(t *testing.T) {
 			ChangedAt: in(-3723 * time.Second), RetryAt: in(14200 * time.Millisecond), LastReset: "refused",
 		}}}
 		expect(t, `
-PEER         STATE         ROLE     UP/DOWN   MODE       INTERFACES  LAST RESET
-192.0.2.2:1  operational   passive  4d05h     on-demand  atm0        -
-192.0.2.3:0  retry in 15s  active   01:02:03  -          -           refused
+PEER         STATE         ROLE     UP/DOWN   MODE       FLAGS  INTERFACES  LAST RESET
+192.0.2.2:1  operational   passive  4d05h     on-demand  -      atm0        -
+192.0.2.3:0  retry in 15s  active   01:02:03  -          -      -           refused
 `, func(out io.Writer) error { return neighborsTable(out, response) })
 	})
 }
@@ -63,9 +63,11 @@ func TestBindingsOfANonMergeLink(t *testing.T) {
 		},
 	}
 	expect(t, `
-10.9.0.0/24  1/33@atm0  192.0.2.3:1  dlci:100  yes  hops 2
-10.9.0.0/24  1/35@atm0  192.0.2.3:1  -         no   waiting; requested
+10.9.0.0/24  1/33@atm0  -            -         -
+10.9.0.0/24  1/35@atm0  -            -         -    waiting
 10.9.0.0/24  1/37@atm0  -            -         -    installing; table is full
+10.9.0.0/24  -          192.0.2.3:1  dlci:100  yes  hops 2
+10.9.0.0/24  -          192.0.2.3:1  -         no   no label: requested
 10.9.1.0/24  -          -            -         -    no free label
 `, func(out io.Writer) error {
 		rows := table.New(out, make([]table.Column, 6)...)

@@ -35,6 +35,11 @@ var (
 		ldp.OpenRec:     api.SessionState_SESSION_STATE_OPENREC,
 		ldp.Operational: api.SessionState_SESSION_STATE_OPERATIONAL,
 	}
+	endOfLIBStates = map[ldp.EndOfLIBState]api.EndOfLib{
+		ldp.EndOfLIBAwaited:  api.EndOfLib_END_OF_LIB_AWAITED,
+		ldp.EndOfLIBReceived: api.EndOfLib_END_OF_LIB_RECEIVED,
+		ldp.EndOfLIBTimedOut: api.EndOfLib_END_OF_LIB_TIMED_OUT,
+	}
 	bindingStates = map[ldp.BindingState]api.BindingState{
 		ldp.BindingWaiting:    api.BindingState_BINDING_STATE_WAITING,
 		ldp.BindingInstalling: api.BindingState_BINDING_STATE_INSTALLING,

@@ -12,10 +12,10 @@ import (
 // GetDiscovery implements [api.RouterServiceServer].
 func (s *Server) GetDiscovery(ctx context.Context, _ *api.GetDiscoveryRequest) (*api.GetDiscoveryResponse, error) {
 	var adjacencies []ldp.AdjacencyStatus
-	var links []ldp.InterfaceStatus
+	var links, targets []ldp.InterfaceStatus
 	var summary ldp.Summary
 	err := s.backend.Do(ctx, func(router *ldp.Router) {
-		adjacencies, links, summary = router.Adjacencies(), router.Interfaces(), router.Summary()
+		adjacencies, links, targets, summary = router.Adjacencies(), router.Interfaces(), router.Targets(), router.Summary()
 	})
 	if err != nil {
 		return nil, unavailable(ctx, err)
@@ -26,6 +26,7 @@ func (s *Server) GetDiscovery(ctx context.Context, _ *api.GetDiscoveryRequest) (
 	response := &api.GetDiscoveryResponse{
 		Adjacencies:   each(adjacencies, adjacencyOf),
 		Interfaces:    each(links, discoveryOf),
+		Targets:       each(targets, discoveryOf),
 		StrayHellos:   summary.StrayHellos,
 		LastStrayDrop: text(summary.LastStrayHello),
 	}
@@ -59,5 +60,8 @@ func discoveryOf(link ldp.InterfaceStatus) *api.InterfaceDiscovery {
 		HellosReceived: link.HellosReceived,
 		HellosDropped:  link.HellosDropped,
 		LastDrop:       text(link.LastDrop),
+		TargetAddress:  address(link.Target),
+		Advertisement:  advertisements[link.Advertisement],
+		NonMerge:       link.NonMerge,
 	}
 }

@@ -16,8 +16,14 @@ import (
 )
 
 // ListNeighbors implements [api.RouterServiceServer].
-func (s *Server) ListNeighbors(ctx context.Context, _ *api.ListNeighborsRequest) (*api.ListNeighborsResponse, error) {
-	neighbors, err := ask(ctx, s.backend, (*ldp.Router).Neighbors)
+func (s *Server) ListNeighbors(ctx context.Context, request *api.ListNeighborsRequest) (*api.ListNeighborsResponse, error) {
+	var neighbors []ldp.NeighborStatus
+	var err error
+	if request.PeerId == nil {
+		neighbors, err = ask(ctx, s.backend, (*ldp.Router).Neighbors)
+	} else {
+		neighbors, err = s.withNeighbor(ctx, request.GetPeerId(), func(*ldp.Router, wire.ID) {})
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -26,23 +32,62 @@ func (s *Server) ListNeighbors(ctx context.Context, _ *api.ListNeighborsRequest)
 
 // ClearNeighbor implements [api.RouterServiceServer].
 func (s *Server) ClearNeighbor(ctx context.Context, request *api.ClearNeighborRequest) (*api.ClearNeighborResponse, error) {
-	id, err := wire.ParseID(request.GetPeerId())
+	var reset int
+	_, err := s.withNeighbor(ctx, request.GetPeerId(), func(router *ldp.Router, id wire.ID) { reset = router.ClearNeighbor(id) })
+	if err != nil {
+		return nil, err
+	}
+	return &api.ClearNeighborResponse{SessionsReset: uint32(reset)}, nil
+}
+
+// RefreshNeighbor implements [api.RouterServiceServer].
+func (s *Server) RefreshNeighbor(ctx context.Context, request *api.RefreshNeighborRequest) (*api.RefreshNeighborResponse, error) {
+	var refreshed int
+	sessions, err := s.withNeighbor(ctx, request.GetPeerId(), func(router *ldp.Router, id wire.ID) { refreshed = router.Refresh(id) })
+	if err != nil {
+		return nil, err
+	}
+	if refreshed == 0 {
+		return nil, status.Errorf(codes.FailedPrecondition, "%s cannot send its labels again: %s; reset the session instead",
+			request.GetPeerId(), whyNoRefresh(sessions[0]))
+	}
+	return &api.RefreshNeighborResponse{SessionsRefreshed: uint32(refreshed)}, nil
+}
+
+func whyNoRefresh(session ldp.NeighborStatus) string {
+	switch {
+	case session.State != ldp.Operational:
+		return "the session is not operational"
+	case session.Advertisement == ldp.OnDemand:
+		return "the session is on demand"
+	default:
+		return "it does not take typed wildcards (RFC 5918)"
+	}
+}
+
+// withNeighbor calls act on the router's goroutine, and returns the neighbour's
+// sessions as they were just before. Having none is an error.
+func (s *Server) withNeighbor(ctx context.Context, peer string, act func(*ldp.Router, wire.ID)) ([]ldp.NeighborStatus, error) {
+	id, err := wire.ParseID(peer)
 	if err != nil {
 		return nil, status.Error(codes.InvalidArgument, err.Error())
 	}
-	reset, err := ask(ctx, s.backend, func(router *ldp.Router) int { return router.ClearNeighbor(id) })
+	all, err := ask(ctx, s.backend, func(router *ldp.Router) []ldp.NeighborStatus {
+		before := router.Neighbors()
+		act(router, id)
+		return before
+	})
 	if err != nil {
 		return nil, err
 	}
-	if reset > 0 {
-		return &api.ClearNeighborResponse{SessionsReset: uint32(reset)}, nil
+	known := slices.Compact(each(all, func(n ldp.NeighborStatus) wire.ID { return n.Peer }))
+	sessions := slices.DeleteFunc(all, func(n ldp.NeighborStatus) bool {
+		return n.Peer.LSR != id.LSR || id.Space != 0 && n.Peer.Space != id.Space
+	})
+	if len(sessions) == 0 {
+		return nil, status.Errorf(codes.NotFound, "no neighbor %s: %s", peer, choices(known))
 	}
-	neighbors, err := ask(ctx, s.backend, (*ldp.Router).Neighbors)
-	if err != nil {
-		return nil, err
-	}
-	known := slices.Compact(each(neighbors, func(n ldp.NeighborStatus) wire.ID { return n.Peer }))
-	return nil, status.Errorf(codes.NotFound, "no neighbor %s: %s", request.GetPeerId(), choices(known))
+	return sessions, nil
 }
 
 func choices(known []wire.ID) string {
@@ -70,6 +115,15 @@ func neighborOf(neighbor ldp.NeighborStatus) *api.Neighbor {
 		Interfaces:       each(neighbor.Interfaces, text),
 		Addresses:        names(neighbor.Addresses),
 		Messages:         messageCounts(neighbor.Sent, neighbor.Received),
+		Md5:              neighbor.Signed,
+		Gtsm:             neighbor.GTSM,
+		Targeted:         neighbor.Targeted,
+		Capabilities:     names(neighbor.Capabilities),
+		EndOfLib:         endOfLIBStates[neighbor.EndOfLIB],
+		MaxPduLength:     uint32(neighbor.MaxPDULength),
+		OutOfLabels:      neighbor.OutOfLabels,
+		Errors:           neighbor.Errors,
+		BadLabels:        neighbor.BadLabels,
 	}
 	if neighbor.Active {
 		out.Role = api.Role_ROLE_ACTIVE

@@ -38,10 +38,14 @@ var (
 	refused = netip.MustParsePrefix("10.66.0.0/16")
 )
 
-func newNetwork(t testing.TB) *network {
+func newNetwork(t testing.TB) *network { return newNetworkWith(t, func(*ldp.Config) {}) }
+
+func newNetworkWith(t testing.TB, adjust func(*ldp.Config)) *network {
 	n := &network{now: time.Now(), routers: map[netip.Addr]*ldp.Router{}, wires: map[port]port{}, conns: map[connEnd]connEnd{}}
 	for _, id := range []netip.Addr{left, middle, right} {
-		router, err := ldp.NewRouter(ldp.Config{RouterID: id, Offload: true, Interfaces: []ldp.Interface{{Name: "swp3"}, {Name: "swp1"}}}, n.now)
+		config := ldp.Config{RouterID: id, Offload: true, Interfaces: []ldp.Interface{{Name: "swp3"}, {Name: "swp1"}}}
+		adjust(&config)
+		router, err := ldp.NewRouter(config, n.now)
 		if err != nil {
 			t.Fatal(err)
 		}

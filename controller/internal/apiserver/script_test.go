@@ -13,12 +13,16 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/splice-mpls/splice/controller/config"
 	"github.com/splice-mpls/splice/ldp"
 )
 
 var update = flag.Bool("update", false, "rewrite the expected output in testdata")
 
-type backendKey struct{}
+type (
+	backendKey struct{}
+	testKey    struct{}
+)
 
 // TestSplicectl runs the real program against a real socket and real routers.
 func TestSplicectl(t *testing.T) {
@@ -35,12 +39,14 @@ func TestSplicectl(t *testing.T) {
 			backend, socket := newBackend(t), filepath.Join(env.WorkDir, "s")
 			backend.serve(t, socket)
 			env.Values[backendKey{}] = backend
+			env.Values[testKey{}] = t
 			env.Setenv("SPLICE_API", socket)
 			env.Setenv("PATH", bin+string(os.PathListSeparator)+env.Getenv("PATH"))
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"run":        onBackend(func(b *testBackend, _ []string) error { b.run(); return nil }),
+			"configure":  configure,
 			"route":      onBackend(route),
 			"bad-hello":  onBackend(badHello),
 			"routes":     withCount((*testBackend).addRoutes),
@@ -69,6 +75,18 @@ func withCount(act func(*testBackend, int)) func(*testscript.TestScript, bool, [
 		act(b, count)
 		return err
 	})
+}
+
+// configure starts the routers again, each from a file like 192.0.2.1.yaml.
+func configure(script *testscript.TestScript, negated bool, args []string) {
+	onBackend(func(b *testBackend, _ []string) error {
+		b.network = newNetworkWith(script.Value(testKey{}).(testing.TB), func(router *ldp.Config) {
+			file, err := config.Load(script.MkAbs(router.RouterID.String() + ".yaml"))
+			script.Check(err)
+			*router = file.Router(router.RouterID)
+		})
+		return nil
+	})(script, negated, args)
 }
 
 // route ROUTER PREFIX [INTERFACE[,GATEWAY]]...

@@ -3,6 +3,8 @@ package apiserver
 
 import (
 	"context"
+	"maps"
+	"slices"
 
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
@@ -44,6 +46,12 @@ func (s *Server) GetStatus(ctx context.Context, _ *api.GetStatusRequest) (*api.G
 		LoopDetection:    config.LoopDetection,
 		MaxHops:          uint32(config.MaxHops),
 		KeepaliveHold:    duration(config.KeepAliveHold),
+		SplitHorizon:     config.SplitHorizon,
+		ExplicitNull:     config.ExplicitNull,
+		Gtsm:             !config.DisableGTSM,
+		RequirePassword:  config.RequirePassword,
+		MaxPduLength:     uint32(config.MaxPDULength),
+		Filters:          filtersOf(config),
 		Adjacencies:      uint32(summary.Adjacencies),
 		Sessions:         uint32(summary.Sessions),
 		Fecs:             uint32(summary.FECs),
@@ -56,12 +64,25 @@ func (s *Server) GetStatus(ctx context.Context, _ *api.GetStatusRequest) (*api.G
 		},
 		Devices: uint32(len(devices)),
 	}
+	for _, link := range config.Interfaces {
+		if link.Advertisement == ldp.OnDemand {
+			response.OnDemandInterfaces++
+		} else {
+			response.UnsolicitedInterfaces++
+		}
+	}
 	for _, device := range devices {
 		if device.Connected {
 			response.DevicesConnected++
 		}
 	}
 	return response, nil
+}
+
+func filtersOf(config ldp.Config) []string {
+	filters := map[string]ldp.Filter{"allocate": config.Allocate, "advertise": config.Advertise, "accept": config.Accept}
+	maps.DeleteFunc(filters, func(_ string, filter ldp.Filter) bool { return len(filter) == 0 })
+	return slices.Sorted(maps.Keys(filters))
 }
 
 // ask returns what question makes of the router, or an error fit for a client.
