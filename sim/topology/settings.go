@@ -10,11 +10,12 @@ import (
 )
 
 // Settings are the keys and values of the ldp section of a daemon's configuration.
-type Settings map[string]string
+// Each value is JSON, in which every scalar is a string.
+type Settings map[string]json.RawMessage
 
 // withDefaults hurries the Hellos, since a lab's first ones are often lost.
 func (s Settings) withDefaults() Settings {
-	all := Settings{"hello-interval": "1s"}
+	all := Settings{"hello-interval": json.RawMessage(`"1s"`)}
 	maps.Copy(all, s)
 	return all
 }

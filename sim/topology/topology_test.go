@@ -92,12 +92,15 @@ func TestMistakesNameTheirLineAndCause(t *testing.T) {
 }
 
 func TestSettingsOfEveryTypeReachTheDaemon(t *testing.T) {
-	text := strings.Replace(triangle, "{name: a}", "{name: a, ldp: {loop-detection: true, max-hops: 9, hello-interval: 2s}}", 1)
+	text := strings.Replace(triangle, "{name: a}", "{name: a, ldp: {loop-detection: true, max-hops: 9, hello-interval: 2s, targeted: {peers: [192.0.2.9]}}}", 1)
 	network, err := topology.Parse("lab", []byte(text))
 	if err != nil {
 		t.Fatal(err)
 	}
-	want := topology.Settings{"loop-detection": "true", "max-hops": "9", "hello-interval": "2s"}
+	want := topology.Settings{
+		"loop-detection": []byte(`"true"`), "max-hops": []byte(`"9"`), "hello-interval": []byte(`"2s"`),
+		"targeted": []byte(`{"peers":["192.0.2.9"]}`),
+	}
 	if diff := cmp.Diff(want, network.Node("a").LDP); diff != "" {
 		t.Error(diff)
 	}
