@@ -27,8 +27,8 @@ type Device interface {
 	// entry that Splice could not have written comes back as [Foreign].
 	Read(ctx context.Context) ([]Entry, error)
 
-	// Counters returns the traffic that matched each of the given routes and
-	// labels. Keys that the device does not hold, or does not count, are left out.
+	// Counters returns the traffic that matched each of the given routes, labels
+	// and connections. Keys that the device does not hold, or does not count, are left out.
 	Counters(ctx context.Context, keys []Key) (map[Key]Counters, error)
 
 	// Send puts a frame on a port as it is. It does not keep frame, and does
@@ -52,6 +52,7 @@ type Listener interface {
 type Description struct {
 	Model    string        // for people
 	Capacity map[Table]int // the tables that the device has, and their sizes
+	Ports    []CardPort    // of a line card
 }
 
 // Counters is the traffic that matched an entry.

@@ -70,7 +70,7 @@ type Route struct {
 func (r Route) Key() Key { return Key{Table: Routes, Prefix: r.Prefix} }
 
 // Label handles the packets whose top label is In. A packet with an unknown
-// label is dropped. Explicit null needs no entry: it always acts as [Unwrap].
+// label is dropped. IPv4 explicit null needs no entry: it always acts as [Unwrap].
 type Label struct {
 	In     label.Label
 	Action Action

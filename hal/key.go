@@ -17,6 +17,8 @@ const (
 	Groups
 	Routes
 	Labels
+	Controls    // of a line card
+	Connections // of a line card
 )
 
 func (t Table) String() string {
@@ -31,6 +33,10 @@ func (t Table) String() string {
 		return "routes"
 	case Labels:
 		return "labels"
+	case Controls:
+		return "controls"
+	case Connections:
+		return "connections"
 	default:
 		return "unknown"
 	}
@@ -39,7 +45,7 @@ func (t Table) String() string {
 // Key identifies an entry within a device. Get one from [Entry.Key].
 type Key struct {
 	Table  Table
-	ID     uint32 // of a port, next hop or group
+	ID     uint32 // of a port, next hop, group or channel
 	Label  label.Label
 	Prefix netip.Prefix
 }
@@ -50,6 +56,8 @@ func (k Key) String() string {
 		return fmt.Sprintf("%v[%v]", k.Table, k.Prefix)
 	case Labels:
 		return fmt.Sprintf("%v[%v]", k.Table, k.Label)
+	case Connections:
+		return fmt.Sprintf("%v[%v]", k.Table, Endpoint{PortID(k.ID), k.Label})
 	default:
 		return fmt.Sprintf("%v[%d]", k.Table, k.ID)
 	}

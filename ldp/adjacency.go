@@ -76,6 +76,9 @@ func (r *Router) addAdjacency(l *link, h hello) (a *adjacency, problem string) {
 	if r.adjacencies >= r.config.Limits.Adjacencies {
 		return nil, fmt.Sprintf("the limit of %d adjacencies is reached", r.adjacencies)
 	}
+	if l.Circuits != nil && len(l.adjacencies) > 0 {
+		return nil, fmt.Sprintf("the link's labels are shared with %v alone", l.adjacencies[0].session.remote)
+	}
 	local := wire.ID{LSR: r.id, Space: l.space}
 	s := r.sessionBetween(local, h.sender)
 	if s == nil {

@@ -52,7 +52,7 @@ func (r *Router) receiveRefusal(p *peer, status wire.Status) {
 			return // an unsolicited mapping has overtaken the request
 		}
 		// That mapping may have crossed an earlier release of ours, and be void.
-		r.giveBack(p, f.prefix, l.label, wire.Optional[wire.Status]{})
+		r.giveBack(p, f.prefix, p.circuits.toWire(l.label), wire.Optional[wire.Status]{})
 	}
 	r.loseLabel(f, l, status.Code)
 	r.passRefusalOn(f, status.Code)
@@ -63,7 +63,7 @@ func (r *Router) receiveRefusal(p *peer, status wire.Status) {
 // by itself, plans the next request (NoNH.2: Request Retry). The cause is
 // Success for a withdrawal.
 func (r *Router) loseLabel(f *fec, l *leg, cause wire.StatusCode) {
-	l.label, l.attributes = label.None, nil
+	l.fill(label.None, nil)
 	if l.is(outstanding) {
 		return
 	}

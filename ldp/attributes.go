@@ -82,21 +82,24 @@ func (r *Router) extended(a attributes) attributes {
 }
 
 // requestAttributes is Prepare_Label_Request_Attributes (A.2.7), for a request
-// made on behalf of owner, or if that is nil of this router as an ingress.
+// made on behalf of owner, or if that is nil for the common leg.
 func (r *Router) requestAttributes(f *fec, owner *binding) *attributes {
+	if owner == nil && r.config.TransitOnly { // PRqA.2
+		owner = f.firstMerged()
+	}
 	var a attributes
 	if owner != nil {
 		a = r.extended(owner.asked.orZero()) // PRqA.6-13
 	} else {
 		a = r.extended(attributes{})
 		a.hops = 1 // PRqA.3
-		if !f.route.nonMerge {
-			a.vector = nil // PRqA.5
-		}
+	}
+	if !f.route.nonMerge && len(a.vector) == 1 {
+		a.vector = nil // PRqA.5, PRqA.11: a router that merges starts none
 	}
 	// PRqA.1. Requests that cannot merge would follow a routing loop for ever,
 	// and an unknown count never grows, so here it starts from one (PRqA.8 has zero).
-	if f.route.nonMerge {
+	if f.route.nonMerge || f.route.circuits != nil {
 		a.counted, a.hops = true, max(a.hops, 1)
 	}
 	return a.orNil()
@@ -110,10 +113,28 @@ func (r *Router) mappingAttributes(f *fec, b *binding, downstream attributes) *a
 	if b != nil && b.asked != nil && b.asked.counted {
 		a.counted = true // PMpA.4
 	}
+	if in := b.circuits(); in != nil {
+		a.counted = true
+		if !in.switchesTo(r.circuitsOut(f)) {
+			a.hops = 1 // PMpA.9: the segment without TTL ends here
+		}
+	}
 	if f.route.egress {
 		a.hops, a.vector = 1, nil // PMpA.6
 	}
 	return a.orNil()
+}
+
+// circuitsOut returns the ATM or Frame Relay link that the route leaves by, if
+// any, whether or not it has a session.
+func (r *Router) circuitsOut(f *fec) *Circuits {
+	if f.route.circuits != nil || f.route.egress || slices.ContainsFunc(f.route.peers, func(p *peer) bool { return p != nil }) {
+		return f.route.circuits
+	}
+	if l := r.linkNamed(f.route.nextHops[0].Interface); l != nil {
+		return l.Circuits
+	}
+	return nil
 }
 
 // worst combines the attributes of two equal-cost paths, so that a loop in

@@ -38,6 +38,14 @@ const (
 
 func (b *binding) live() bool { return b.state <= active }
 
+// circuits returns the ATM or Frame Relay link that b's label is of, if any.
+func (b *binding) circuits() *Circuits {
+	if b == nil || b.requester == nil {
+		return nil
+	}
+	return b.requester.circuits
+}
+
 // verdict is what the facts allow of a binding.
 type verdict struct {
 	refusal    wire.StatusCode // why it cannot exist at all, or Success
@@ -87,15 +95,16 @@ func (r *Router) sustains(f *fec, b *binding, v verdict) bool {
 	if v.refusal != wire.Success || !v.ready && (!v.awaited || b.state != active) {
 		return false
 	}
-	if null := r.nullFor(f); null != label.None || b.label.IsNull() {
+	if null := r.nullFor(f, b); null != label.None || b.label.IsNull() {
 		return b.label == null
 	}
 	return r.poolOf(b).Contains(b.label)
 }
 
-// nullFor returns the label that the FEC takes as an egress, or None.
-func (r *Router) nullFor(f *fec) label.Label {
-	if !f.route.egress {
+// nullFor returns the null label that b takes at the egress, or None. ATM and
+// Frame Relay have no such labels.
+func (r *Router) nullFor(f *fec, b *binding) label.Label {
+	if !f.route.egress || b.circuits() != nil {
 		return label.None
 	}
 	return either(r.config.ExplicitNull, label.IPv4ExplicitNull, label.ImplicitNull)
@@ -110,7 +119,7 @@ func (r *Router) poolOf(b *binding) *label.Pool {
 
 // bind gives b a label and starts on its entry, unless no label is free (SL.1-3).
 func (r *Router) bind(f *fec, b *binding, v verdict) bool {
-	if b.label = r.nullFor(f); b.label == label.None {
+	if b.label = r.nullFor(f, b); b.label == label.None {
 		var ok bool
 		if b.label, ok = r.poolOf(b).Allocate(); !ok {
 			return false

@@ -44,6 +44,9 @@ type Config struct {
 	// emits an [Intent] for each entry and waits for [Router.Confirm] before it
 	// advertises a label or reuses one.
 	Offload bool
+	// TransitOnly says that the router can switch labels but not put one on a
+	// packet, as with a card and no switch. It asks for none for its own traffic.
+	TransitOnly bool
 }
 
 // InterfaceName is the host's name for an interface.
@@ -59,6 +62,8 @@ type Interface struct {
 	// NonMerge keeps two incoming labels from sharing an outgoing label on this
 	// link, so each request from upstream causes one downstream. It implies OnDemand.
 	NonMerge bool
+	// Circuits is nil on Ethernet. Otherwise it decides the two fields above.
+	Circuits *Circuits
 }
 
 // Targeted configures extended discovery (section 2.4.2).
@@ -101,7 +106,10 @@ func (c Config) withDefaults() Config {
 		in.HelloInterval = cmp.Or(in.HelloInterval, DefaultHelloInterval)
 		in.HelloHold = cmp.Or(in.HelloHold, DefaultHelloHold)
 		in.KeepAliveHold = cmp.Or(in.KeepAliveHold, c.KeepAliveHold)
-		in.Advertisement = either(in.NonMerge, OnDemand, in.Advertisement)
+		if in.Circuits != nil {
+			in.Circuits, in.NonMerge = new(*in.Circuits), !in.Circuits.VCMerge
+		}
+		in.Advertisement = either(in.NonMerge || in.Circuits != nil, OnDemand, in.Advertisement)
 	}
 	return c
 }
@@ -128,6 +136,11 @@ func (c Config) Validate() error {
 		}
 		if min(in.HelloInterval, in.HelloHold, in.KeepAliveHold) < 0 {
 			return fmt.Errorf("interface %q has a negative timer", in.Name)
+		}
+		if in.Circuits != nil {
+			if err := in.Circuits.validate(); err != nil {
+				return fmt.Errorf("interface %q: %w", in.Name, err)
+			}
 		}
 	}
 	for _, target := range c.Targeted.Peers {

@@ -102,8 +102,12 @@ func (r *Router) abort(c *conn, code wire.StatusCode, why string) {
 }
 
 func (r *Router) abortAbout(c *conn, status wire.Status, why string) {
-	r.notify(c, status)
-	r.end(c, fmt.Sprintf("sent %v: %s", status.Code, why))
+	r.abortWith(c, &wire.Message{Type: wire.Notification, Status: wire.Some(status)}, why)
+}
+
+func (r *Router) abortWith(c *conn, notification *wire.Message, why string) {
+	r.send(c, notification)
+	r.end(c, fmt.Sprintf("sent %v: %s", notification.Status.Value.Code, why))
 }
 
 // end closes a connection and discards all that was learnt over it.

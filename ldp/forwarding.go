@@ -17,7 +17,7 @@ func (r *Router) paths(f *fec, b *binding) []Path {
 	for i, hop := range f.route.nextHops {
 		path := Path{NextHop: hop, TTLDecrement: 1}
 		if l := f.legVia(f.route.peers[i], b); l != nil && l.label != label.None {
-			path.Label, labelled = l.label, true
+			path.Label, path.TTLDecrement, labelled = l.label, l.ttlDecrement(b), true
 		}
 		paths = append(paths, path)
 	}
@@ -26,6 +26,20 @@ func (r *Router) paths(f *fec, b *binding) []Path {
 		return slices.DeleteFunc(paths, func(p Path) bool { return p.Label == label.None })
 	}
 	return paths
+}
+
+// ttlDecrement returns what comes off the TTL of b's packets as they take the
+// leg. The router that enters an ATM or Frame Relay segment takes it off for all
+// of that, or just for itself if the length is unknown (RFC 3035 section 10).
+func (l *leg) ttlDecrement(b *binding) uint8 {
+	switch out := l.peer.circuits; {
+	case out == nil:
+		return 1
+	case b.circuits().switchesTo(out):
+		return 0
+	default:
+		return uint8(max(l.attributes.orZero().hops, 1))
+	}
 }
 
 // programIngress keeps the entry for unlabelled packets current (LMp.15).
@@ -63,7 +77,13 @@ func (r *Router) unprogram(f *fec, b *binding) bool {
 	return true
 }
 
-func (f *fec) match(b *binding) Match { return Match{Prefix: f.prefix, Label: b.label} }
+func (f *fec) match(b *binding) Match {
+	match := Match{Prefix: f.prefix, Label: b.label}
+	if b.requester != nil {
+		match.Interface = b.requester.space
+	}
+	return match
+}
 
 func (r *Router) intend(intent Intent) Generation {
 	r.generation++

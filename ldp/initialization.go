@@ -12,9 +12,12 @@ import (
 type proposal struct {
 	wire.SessionParameters
 	nonMerge bool
+	circuits *Circuits
 }
 
-func (p proposal) equal(q proposal) bool { return p == q }
+func (p proposal) equal(q proposal) bool {
+	return p.SessionParameters == q.SessionParameters && p.nonMerge == q.nonMerge && p.circuits.equal(q.circuits)
+}
 
 func (p proposal) sameMode(q proposal) bool {
 	return p.OnDemand == q.OnDemand && p.nonMerge == q.nonMerge
@@ -25,6 +28,7 @@ type terms struct {
 	keepAliveHold time.Duration
 	maxPDULength  int
 	advertisement Advertisement
+	agreement     agreement
 	capabilities  []wire.CapabilityCode // the peer's
 }
 
@@ -40,7 +44,7 @@ const helloWait = 5 * time.Second
 
 func (r *Router) propose(s *session) proposal {
 	l := s.link()
-	return proposal{nonMerge: l.NonMerge, SessionParameters: wire.SessionParameters{
+	return proposal{nonMerge: l.NonMerge, circuits: l.Circuits, SessionParameters: wire.SessionParameters{
 		Version:         wire.Version,
 		KeepAliveTime:   seconds(l.KeepAliveHold),
 		OnDemand:        l.Advertisement == OnDemand,
@@ -53,7 +57,12 @@ func (r *Router) propose(s *session) proposal {
 
 func (r *Router) sendInit(c *conn) {
 	c.proposal, c.output.Sender = r.propose(c.session), c.session.local
-	r.send(c, &wire.Message{Type: wire.Initialization, Session: &c.proposal.SessionParameters, Capabilities: ourCapabilities})
+	r.send(c, &wire.Message{
+		Type:         wire.Initialization,
+		Session:      &c.proposal.SessionParameters,
+		Circuits:     c.proposal.circuits.parameters(),
+		Capabilities: ourCapabilities,
+	})
 }
 
 // receiveInit follows section 2.5.3.
@@ -65,7 +74,7 @@ func (r *Router) receiveInit(c *conn, sender wire.ID, m *wire.Message) {
 	if passive {
 		c.proposal = r.propose(c.session)
 	}
-	terms, code, why := r.negotiate(c, m.Session)
+	terms, code, why := r.negotiate(c, m)
 	if code != wire.Success {
 		r.reject(c, code, m, why)
 		return
@@ -81,11 +90,12 @@ func (r *Router) receiveInit(c *conn, sender wire.ID, m *wire.Message) {
 	r.sendKeepAlives(c)
 }
 
-func (r *Router) negotiate(c *conn, theirs *wire.SessionParameters) (t terms, code wire.StatusCode, why string) {
-	ours := &c.proposal
+func (r *Router) negotiate(c *conn, m *wire.Message) (t terms, code wire.StatusCode, why string) {
+	ours, theirs := &c.proposal, m.Session
 	t.keepAliveHold = time.Duration(min(ours.KeepAliveTime, theirs.KeepAliveTime)) * time.Second
 	t.maxPDULength = min(ours.PDULimit(), theirs.PDULimit())
-	t.advertisement = either(ours.OnDemand && theirs.OnDemand, OnDemand, Unsolicited)
+	t.advertisement = either(ours.OnDemand && theirs.OnDemand || ours.circuits != nil, OnDemand, Unsolicited)
+	t.agreement, why = c.session.agreeOnCircuits(ours.circuits, m.Circuits)
 	switch {
 	case theirs.Receiver != c.session.local:
 		return t, wire.RejectedNoHello, fmt.Sprintf("it is meant for %v", theirs.Receiver)
@@ -97,8 +107,8 @@ func (r *Router) negotiate(c *conn, theirs *wire.SessionParameters) (t terms, co
 		return t, wire.RejectedMaxPDULength, fmt.Sprintf("PDUs of %d bytes cannot hold a path vector of %d hops; lower max-hops", t.maxPDULength, r.config.MaxHops)
 	case ours.nonMerge && t.advertisement != OnDemand:
 		return t, wire.RejectedAdvertisementMode, "a link that cannot merge needs on-demand advertisement at both ends"
-	case theirs.Circuits != nil:
-		return t, wire.RejectedLabelRange, fmt.Sprintf("it offers %v labels on a link with generic ones", theirs.Circuits.Kind)
+	case why != "":
+		return t, wire.RejectedLabelRange, why
 	case ours.LoopDetection != theirs.LoopDetection || ours.PathVectorLimit != theirs.PathVectorLimit:
 		r.report(PeerMismatch, c.session.remote, "", "loop detection is %v with limit %d here, and %v with limit %d there",
 			ours.LoopDetection, ours.PathVectorLimit, theirs.LoopDetection, theirs.PathVectorLimit)
@@ -109,7 +119,12 @@ func (r *Router) negotiate(c *conn, theirs *wire.SessionParameters) (t terms, co
 // reject refuses a session because of one of the peer's messages.
 func (r *Router) reject(c *conn, code wire.StatusCode, m *wire.Message, why string) {
 	c.rejected = true
-	r.abortAbout(c, code.About(m.Type, m.ID), why)
+	rejection := wire.Message{Type: wire.Notification, Status: wire.Some(code.About(m.Type, m.ID))}
+	if code == wire.RejectedLabelRange {
+		// The active end would otherwise never learn what we could have agreed on.
+		rejection.Circuits = c.proposal.circuits.parameters()
+	}
+	r.abortWith(c, &rejection, why)
 }
 
 // adopt ties an accepted connection to the session that its Initialization

@@ -18,7 +18,8 @@ type Path struct {
 	NextHop
 	Label label.Label
 	// TTLDecrement is 1, or the length of the ATM or Frame Relay segment that
-	// the path enters, whose switches cannot decrement the TTL themselves.
+	// the path enters, whose switches cannot decrement the TTL themselves. It is
+	// zero where this router is one of those switches.
 	TTLDecrement uint8
 }
 

@@ -42,6 +42,12 @@ const (
 	deferred // refused, and to be repeated
 )
 
+// fill sets the leg's label, or with None empties it.
+func (l *leg) fill(given label.Label, a *attributes) {
+	l.peer.given += either(given != label.None, 1, 0) - either(l.label != label.None, 1, 0)
+	l.label, l.attributes = given, a
+}
+
 func (l *leg) is(state requestState) bool { return l.request != nil && l.request.state == state }
 
 // settleLegs gives up the legs that the FEC does not need, and asks for those
@@ -59,7 +65,9 @@ func (r *Router) settleLegs(f *fec) {
 		if p == nil || !p.settings.Accept.Permits(f.prefix) {
 			continue
 		}
-		r.ask(f, p, nil) // FEC.4, NH.15
+		if r.usesCommonLeg(f) {
+			r.ask(f, p, nil) // FEC.4, NH.15
+		}
 		for _, b := range f.bindings {
 			if b.live() && f.ownsLeg(b) {
 				r.ask(f, p, b) // LRq.10: Request On Request
@@ -71,7 +79,18 @@ func (r *Router) settleLegs(f *fec) {
 // needs reports whether the FEC's traffic is to go by l.
 func (r *Router) needs(f *fec, l *leg) bool {
 	return f.route.via(l.peer) && l.peer.settings.Accept.Permits(f.prefix) &&
-		(l.owner == nil || l.owner.live() && f.ownsLeg(l.owner))
+		(l.owner == nil && r.usesCommonLeg(f) || l.owner != nil && l.owner.live() && f.ownsLeg(l.owner))
+}
+
+// usesCommonLeg reports whether any traffic would take a leg that has no owner.
+// Where none enters, the last release from upstream is passed on (LRl.6-10).
+func (r *Router) usesCommonLeg(f *fec) bool {
+	return !r.config.TransitOnly || r.sharing || f.firstMerged() != nil
+}
+
+// firstMerged returns the oldest request that is served by the common leg.
+func (f *fec) firstMerged() *binding {
+	return find(f.bindings, func(b *binding) bool { return b.live() && !f.ownsLeg(b) })
 }
 
 // retains reports whether l is worth keeping unused (LMp.13, NH.3, NH.7).
@@ -113,7 +132,7 @@ func (r *Router) abandon(f *fec, l *leg) {
 		r.sendAbout(l.peer, f.prefix, label.None, &wire.Message{Type: wire.LabelAbort, RequestID: wire.Some(l.request.id)})
 	}
 	if l.label != label.None { // NH.4, LRl.10, LMp.32
-		r.giveBack(l.peer, f.prefix, l.label, wire.Optional[wire.Status]{})
+		r.giveBack(l.peer, f.prefix, l.peer.circuits.toWire(l.label), wire.Optional[wire.Status]{})
 	}
 	r.removeLeg(f, l)
 }
@@ -126,6 +145,7 @@ func (r *Router) removeLeg(f *fec, l *leg) {
 	if l.owner != nil {
 		l.owner.leg = nil
 	}
+	l.fill(label.None, nil)
 	f.legs = without(f.legs, l)
 	l.peer.stored--
 }

@@ -74,6 +74,7 @@ func (r *Router) configureLinks() {
 			r.links = append(r.links, l)
 		}
 		l.Interface = in
+		r.configureSpace(l)
 	}
 	for _, target := range r.config.Targeted.Peers {
 		if r.linkTo(target) == nil {

@@ -27,32 +27,32 @@ func (r *Router) receiveMapping(p *peer, m *wire.Message) {
 // takeMapping records a mapping or gives it back, and reports whether that may
 // have consequences.
 func (r *Router) takeMapping(p *peer, f *fec, m *wire.Message, received *attributes) bool {
-	offered := m.Label.Value
-	l := r.legFor(p, f, m)
+	offered := p.circuits.fromWire(m.Label)
+	l := r.legFor(p, f, m, offered)
 	if l == nil {
 		// It crossed our abort or release, or nobody asked for it.
-		r.giveBack(p, f.prefix, offered, answering(m, wire.Success))
+		r.giveBack(p, f.prefix, m.Label, answering(m, wire.Success))
 		return true
 	}
 	if l.is(outstanding) && (p.onDemand || m.RequestID == wire.Some(l.request.id)) { // LMp.1
 		p.conclude(l.request.id) // LMp.2
 	}
 	if l.label != label.None && l.label != offered { // LMp.10a
-		r.sendRelease(p, f.prefix, l.label, wire.Optional[wire.Status]{})
+		r.sendRelease(p, f.prefix, p.circuits.toWire(l.label), wire.Optional[wire.Status]{})
 	}
 
 	switch {
 	case !p.mayGive(m.Label):
 		r.reportPeerError(p, "label %v for %v cannot be used on this session", offered, f.prefix)
 		p.badLabels++
-		r.giveBack(p, f.prefix, offered, wire.Optional[wire.Status]{})
+		r.giveBack(p, f.prefix, m.Label, wire.Optional[wire.Status]{})
 		r.loseLabel(f, l, wire.MalformedTLVValue)
 	case r.loops(received): // LMp.3
-		r.giveBack(p, f.prefix, offered, answering(m, wire.LoopDetected)) // LMp.8
+		r.giveBack(p, f.prefix, m.Label, answering(m, wire.LoopDetected)) // LMp.8
 		r.loseLabel(f, l, wire.LoopDetected)                              // LMp.6, LMp.7
 		r.passRefusalOn(f, wire.LoopDetected)
 	default:
-		l.label, l.attributes = offered, received // LMp.13, LMp.16
+		l.fill(offered, received) // LMp.13, LMp.16
 		// With conservative retention on an unsolicited session, the mapping may
 		// have crossed a release, so a request that was planned still goes out.
 		if (l.is(due) || l.is(deferred)) && (p.onDemand || r.liberal(p)) {
@@ -65,7 +65,7 @@ func (r *Router) takeMapping(p *peer, f *fec, m *wire.Message, received *attribu
 }
 
 // legFor returns "the LSP in question" (LMp.9), or nil if there is none.
-func (r *Router) legFor(p *peer, f *fec, m *wire.Message) *leg {
+func (r *Router) legFor(p *peer, f *fec, m *wire.Message, offered label.Label) *leg {
 	if !p.onDemand {
 		if l := f.legTo(p, nil); l != nil {
 			return l
@@ -78,7 +78,7 @@ func (r *Router) legFor(p *peer, f *fec, m *wire.Message) *leg {
 		})
 	}
 	// An update need not name the request, and some peers never do.
-	if l := find(f.legs, func(l *leg) bool { return l.peer == p && l.label == m.Label.Value }); l != nil {
+	if l := find(f.legs, func(l *leg) bool { return l.peer == p && l.label == offered }); l != nil {
 		return l
 	}
 	// After No Route, a peer may send the label by itself (Request No Retry).
@@ -87,20 +87,14 @@ func (r *Router) legFor(p *peer, f *fec, m *wire.Message) *leg {
 	})
 }
 
-// mayGive reports whether a label from the peer can be put on a packet.
-func (p *peer) mayGive(l wire.Label) bool {
-	return l.Value.Kind() == label.KindGeneric &&
-		(l.Value.Value() >= label.MinGeneric || l.Value == label.ImplicitNull || l.Value == label.IPv4ExplicitNull)
-}
-
 // giveBack releases a label that the peer has not withdrawn.
-func (r *Router) giveBack(p *peer, prefix netip.Prefix, l label.Label, why wire.Optional[wire.Status]) {
+func (r *Router) giveBack(p *peer, prefix netip.Prefix, l wire.Label, why wire.Optional[wire.Status]) {
 	p.wasReleased = true
 	r.sendRelease(p, prefix, l, why)
 }
 
-func (r *Router) sendRelease(p *peer, prefix netip.Prefix, l label.Label, why wire.Optional[wire.Status]) {
-	r.sendAbout(p, prefix, l, &wire.Message{Type: wire.LabelRelease, Status: why})
+func (r *Router) sendRelease(p *peer, prefix netip.Prefix, l wire.Label, why wire.Optional[wire.Status]) {
+	r.sendAbout(p, prefix, label.None, &wire.Message{Type: wire.LabelRelease, Label: l, Status: why})
 }
 
 // answering returns the Status with which a Release names the message that

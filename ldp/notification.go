@@ -16,7 +16,13 @@ func (r *Router) receiveFatal(c *conn, m *wire.Message) {
 			r.notify(c, wire.Shutdown.About(0, 0))
 		}
 	}
-	r.end(c, fmt.Sprintf("received %v", code))
+	why := fmt.Sprintf("received %v", code)
+	if code == wire.RejectedLabelRange && c.proposal.circuits != nil {
+		if _, problem := c.session.agreeOnCircuits(c.proposal.circuits, m.Circuits); m.Circuits != nil && problem != "" {
+			why += ": " + problem
+		}
+	}
+	r.end(c, why)
 }
 
 // receiveNotification handles an advisory notification.

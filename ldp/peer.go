@@ -17,12 +17,15 @@ type peer struct {
 	conn      *conn
 	settings  *Neighbor
 	onDemand  bool
-	pool      *label.Pool // the label space from which we give it labels
+	circuits  *Circuits     // nil on Ethernet
+	space     InterfaceName // empty unless the label space is an interface's
+	pool      *label.Pool   // the label space from which we give it labels
 	addresses map[netip.Addr]bool
 	stored    int // its legs and requests, for Limits.BindingsPerPeer
 
 	// The peer as a downstream router.
 	outstanding map[wire.MessageID]*request
+	given       int        // legs that have a label
 	blocked     bool       // it has no label resources, so requests must wait
 	postponed   bitset.Set // the FECs whose requests do
 	wasReleased bool       // we gave back a label, which it will not offer again
@@ -56,6 +59,11 @@ func (r *Router) addPeer(c *conn) {
 		addresses:   map[netip.Addr]bool{},
 		outstanding: map[wire.MessageID]*request{},
 		lastMapping: map[int]wire.MessageID{},
+	}
+	if p.circuits = c.proposal.circuits; p.circuits != nil {
+		p.space = c.session.link().Name
+		p.pool = r.pools[p.space]
+		p.pool.Reshape(c.terms.agreement.labels, c.terms.agreement.parity)
 	}
 	c.peer = p
 	r.peers = append(r.peers, p)

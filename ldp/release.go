@@ -38,8 +38,8 @@ func (r *Router) receiveRelease(p *peer, m *wire.Message) {
 // releaseOne removes p as a holder of one binding that the Release fits, and
 // reports whether there was one. The answer to a Withdraw is the likelier.
 func (r *Router) releaseOne(p *peer, f *fec, m *wire.Message) bool {
-	cause := m.Status.Value.MessageID
-	fits := func(b *binding) bool { return b != nil && (m.Label.Value == label.None || m.Label.Value == b.label) }
+	released, cause := p.circuits.fromWire(m.Label), m.Status.Value.MessageID
+	fits := func(b *binding) bool { return b != nil && (released == label.None || released == b.label) }
 	release := func(b *binding, wasWithdrawn bool) bool {
 		if !fits(b) {
 			return false

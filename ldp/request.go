@@ -52,7 +52,7 @@ func (r *Router) admit(p *peer, f *fec, m *wire.Message) wire.StatusCode {
 	case f.ownsLeg(b) && r.tooFar(r.requestAttributes(f, b)): // RFC 3035 section 8.2
 		return wire.LoopDetected
 	case p.stored >= r.config.Limits.BindingsPerPeer || len(f.bindings) >= maxRequestsPerFEC,
-		p.onDemand && p.pool.Available() == 0 && r.nullFor(f) == label.None: // before troubling the next hop
+		p.onDemand && p.pool.Available() == 0 && r.nullFor(f, b) == label.None: // before troubling the next hop
 		return wire.NoLabelResources
 	}
 	f.bindings = append(f.bindings, b) // LRq.8

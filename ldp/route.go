@@ -17,9 +17,10 @@ type route struct {
 
 // resolution is what LDP makes of a route's next hops.
 type resolution struct {
-	peers    []*peer // for each next hop, the peer whose label it takes, or nil
-	egress   bool    // no next hop leads on over a link with LDP
-	nonMerge bool    // the one peer is behind a link that cannot merge
+	peers    []*peer   // for each next hop, the peer whose label it takes, or nil
+	egress   bool      // no next hop leads on over a link with LDP
+	nonMerge bool      // the one peer is behind a link that cannot merge
+	circuits *Circuits // it is behind this ATM or Frame Relay link
 }
 
 // via reports whether p is a next hop. A nil route has none.
@@ -74,10 +75,10 @@ func (r *Router) resolve(nextHops []NextHop) resolution {
 		}
 		found.egress = false
 		found.peers[i] = l.peerAt(hop.Gateway)
-		if p := found.peers[i]; p != nil && p.onDemand && l.NonMerge {
-			// Each path needs its own label there, so traffic is not spread.
+		if p := found.peers[i]; p != nil && p.onDemand && (l.NonMerge || p.circuits != nil) {
+			// Labels are scarce there, and paths differ in TTL, so traffic is not spread.
 			clear(found.peers[:i])
-			found.nonMerge = true
+			found.nonMerge, found.circuits = l.NonMerge, p.circuits
 			break
 		}
 	}

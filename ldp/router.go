@@ -36,9 +36,12 @@ type Router struct {
 	lastConn    ConnID
 
 	// Label distribution.
-	peers      []*peer
-	fecs       fecTable
-	platform   *label.Pool
+	peers    []*peer
+	fecs     fecTable
+	platform *label.Pool
+	// pools are the interfaces' label spaces. They outlive links and sessions,
+	// since a label is in use until the device has removed its entry.
+	pools      map[InterfaceName]*label.Pool
 	sharing    bool       // FECs get a label that nobody has asked for
 	starved    bitset.Set // FECs that want such a label when none is free
 	exhausted  bool       // the operator has been told so
@@ -61,6 +64,7 @@ func NewRouter(config Config, now time.Time) (*Router, error) {
 		sequence: uint32(now.Unix()),
 		up:       map[InterfaceName]bool{},
 		conns:    map[ConnID]*conn{},
+		pools:    map[InterfaceName]*label.Pool{},
 		platform: label.NewPool(label.Set{}, label.OddAndEven),
 	}
 	r.clock.Advance(now)

@@ -82,7 +82,7 @@ func (r *Router) sendAbout(p *peer, prefix netip.Prefix, l label.Label, m *wire.
 	p.prefix[0] = prefix
 	m.FEC.Prefixes = p.prefix[:]
 	if l != label.None {
-		m.Label = wire.Label{Value: l}
+		m.Label = p.circuits.toWire(l)
 	}
 	return r.send(p.conn, m)
 }

@@ -21,7 +21,8 @@ type session struct {
 	conn      *conn
 	since     time.Time
 	lastReset string
-	greeted   bool // a Hello went out early since the last session was lost
+	offered   *Offer // the neighbour's latest, on an ATM or Frame Relay link
+	greeted   bool   // a Hello went out early since the last session was lost
 
 	retry   timers.Timer
 	backoff time.Duration

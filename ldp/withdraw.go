@@ -12,7 +12,7 @@ func (r *Router) receiveWithdraw(p *peer, m *wire.Message) {
 	if m.FEC.Wildcard != wire.NoWildcard {
 		r.send(p.conn, &wire.Message{Type: wire.LabelRelease, FEC: m.FEC, Label: m.Label}) // LWd.2
 		for f := range r.fecs.all() {
-			if r.withdrawLegs(p, f, m.Label.Value) > 0 {
+			if r.withdrawLegs(p, f, p.circuits.fromWire(m.Label)) > 0 {
 				r.settle(f)
 			}
 		}
@@ -23,18 +23,18 @@ func (r *Router) receiveWithdraw(p *peer, m *wire.Message) {
 }
 
 func (r *Router) withdrawPrefix(p *peer, prefix netip.Prefix, m *wire.Message) {
-	withdrawn, held := m.Label.Value, 0
+	withdrawn, held := p.circuits.fromWire(m.Label), 0
 	f := r.fecs.find(prefix)
 	if f != nil {
 		held = r.withdrawLegs(p, f, withdrawn)
 	}
 	if held == 0 { // LWd.3
-		r.sendRelease(p, prefix, withdrawn, answering(m, wire.Success))
+		r.sendRelease(p, prefix, m.Label, answering(m, wire.Success))
 		return
 	}
 	// LWd.2. Several legs can have the same null label, and the peer counts them.
 	for range either(withdrawn == label.None, 1, held) {
-		r.sendRelease(p, prefix, withdrawn, wire.Optional[wire.Status]{})
+		r.sendRelease(p, prefix, m.Label, wire.Optional[wire.Status]{})
 	}
 	r.settle(f) // LWd.5-12
 }

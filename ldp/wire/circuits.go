@@ -71,7 +71,7 @@ func decodeComponent(kind label.Kind, low, high uint32) (Component, *Error) {
 	return Component{label.DLCIRange(label.Span{Min: low & label.MaxDLCI23, Max: high & label.MaxDLCI23}), form}, problem
 }
 
-func (c *CircuitParameters) append(b []byte) []byte {
+func (c *CircuitParameters) append(b []byte, typeFlags uint16) []byte {
 	start, tlvType := len(b), tlvFrameRelay
 	if c.Kind == label.KindATM {
 		tlvType = tlvATMSession
@@ -79,7 +79,7 @@ func (c *CircuitParameters) append(b []byte) []byte {
 	vc, vp := mergeBits(c.Kind)
 	components := c.Components[:min(len(c.Components), MaxComponents)]
 	flags := bit(c.VCMerge, vc) | bit(c.VPMerge, vp) | bit[uint32](c.Unidirectional, unidirectionalBit)
-	b = be.AppendUint32(open(b, uint16(tlvType)), flags|uint32(len(components))<<countShift)
+	b = be.AppendUint32(open(b, uint16(tlvType)|typeFlags), flags|uint32(len(components))<<countShift)
 	for _, component := range components {
 		r := component.Range
 		b = be.AppendUint32(b, component.Form.dlciLenBits()|r.VPI.Min<<16|r.Values.Min)

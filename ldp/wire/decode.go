@@ -87,7 +87,7 @@ func (m *Message) decodeParameter(kind parameters, tlv TLV) *Error {
 	case hasSession:
 		ensure(&m.Session).decode(tlv.Value)
 	case hasCircuits:
-		return ensure(&ensure(&m.Session).Circuits).decode(tlv)
+		return ensure(&m.Circuits).decode(tlv)
 	case hasCapability:
 		return m.decodeCapability(tlv)
 	case hasAddresses:

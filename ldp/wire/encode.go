@@ -21,6 +21,9 @@ func (m *Message) Append(b []byte) []byte {
 	if m.Session != nil {
 		b = m.Session.append(b)
 	}
+	if m.Circuits != nil {
+		b = m.Circuits.append(b, bit[uint16](m.Type != Initialization, uBit))
+	}
 	for _, capability := range m.Capabilities {
 		b = capability.append(b)
 	}

@@ -49,9 +49,12 @@ type Message struct {
 	PathVector []LSRID
 	Status     Optional[Status]
 
-	Details      *Details // of a Notification
-	Hello        *HelloParameters
-	Session      *SessionParameters
+	Details *Details // of a Notification
+	Hello   *HelloParameters
+	Session *SessionParameters
+	// Circuits belongs in an Initialization. In a Notification that rejects a
+	// label range it is Splice's addition, and is sent with the U bit set.
+	Circuits     *CircuitParameters
 	Capabilities []CapabilityParameter
 	Addresses    []netip.Addr // all of one family
 
@@ -73,7 +76,7 @@ type grammar struct {
 func (t MessageType) grammar() grammar {
 	switch t {
 	case Notification:
-		return grammar{"notification", hasStatus, hasDetails | hasFEC | hasLabel | hasRequestID}
+		return grammar{"notification", hasStatus, hasDetails | hasFEC | hasLabel | hasRequestID | hasCircuits}
 	case Hello:
 		return grammar{"hello", hasHello, hasHelloOption}
 	case Initialization:

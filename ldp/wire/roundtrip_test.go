@@ -76,6 +76,7 @@ func anyMessage(t *rapid.T) wire.Message {
 	switch m.Type {
 	case wire.Notification:
 		m.Status, m.FEC, m.RequestID = wire.Some(anyStatus(t)), pick(t, wire.FEC{}, typed), maybe(t, draw[wire.MessageID])
+		m.Circuits = maybe(t, anyCircuits).Value
 		m.Details = pick(t, nil, &wire.Details{
 			ExtendedStatus: wire.Some(draw[uint32](t)), ReturnedPDU: anyBytes(t), ReturnedMessage: anyBytes(t), ReturnedTLVs: anyBytes(t),
 		})
@@ -87,8 +88,9 @@ func anyMessage(t *rapid.T) wire.Message {
 	case wire.Initialization:
 		m.Session = &wire.SessionParameters{
 			Version: draw[uint16](t), KeepAliveTime: draw[uint16](t), OnDemand: draw[bool](t), LoopDetection: draw[bool](t),
-			PathVectorLimit: draw[uint8](t), MaxPDULength: draw[uint16](t), Receiver: draw[wire.ID](t), Circuits: maybe(t, anyCircuits).Value,
+			PathVectorLimit: draw[uint8](t), MaxPDULength: draw[uint16](t), Receiver: draw[wire.ID](t),
 		}
+		m.Circuits = maybe(t, anyCircuits).Value
 		fallthrough
 	case wire.Capability:
 		for _, code := range []wire.CapabilityCode{wire.DynamicCapabilities, wire.TypedWildcards, wire.UnrecognizedNotifications} {

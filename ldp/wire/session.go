@@ -9,8 +9,6 @@ type SessionParameters struct {
 	PathVectorLimit uint8
 	MaxPDULength    uint16 // 255 or less means the default
 	Receiver        ID
-
-	Circuits *CircuitParameters // on an ATM or Frame Relay link
 }
 
 const (
@@ -38,9 +36,5 @@ func (s *SessionParameters) append(b []byte) []byte {
 	b = be.AppendUint16(open(b, uint16(tlvSession)), s.Version)
 	b = be.AppendUint16(b, s.KeepAliveTime)
 	b = append(b, bit[uint8](s.OnDemand, onDemandBit)|bit[uint8](s.LoopDetection, loopDetectionBit), s.PathVectorLimit)
-	b = closeLength(appendID(be.AppendUint16(b, s.MaxPDULength), s.Receiver), start)
-	if s.Circuits != nil {
-		b = s.Circuits.append(b)
-	}
-	return b
+	return closeLength(appendID(be.AppendUint16(b, s.MaxPDULength), s.Receiver), start)
 }

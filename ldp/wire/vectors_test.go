@@ -30,12 +30,6 @@ var (
 	session = wire.SessionParameters{Version: 1, KeepAliveTime: 180, OnDemand: true, Receiver: wire.ID{LSR: 0xC0000202, Space: 3}}
 )
 
-func withCircuits(c wire.CircuitParameters) *wire.SessionParameters {
-	s := session
-	s.Circuits = &c
-	return &s
-}
-
 // vectors were written out from the figures of the RFCs, not by the encoder.
 var vectors = []struct {
 	name    string
@@ -55,13 +49,13 @@ var vectors = []struct {
 			Capabilities: []wire.CapabilityParameter{{Code: wire.UnrecognizedNotifications, Enabled: true}},
 		}},
 	{"ATM init", "0200 0026 00000001  0500 000e 0001 00b4 80 00 0000 c0000202 0003  0501 000c 86000000 00010021 000203ff",
-		wire.Message{Type: wire.Initialization, ID: 1, Session: withCircuits(wire.CircuitParameters{
+		wire.Message{Type: wire.Initialization, ID: 1, Session: &session, Circuits: &wire.CircuitParameters{
 			Kind: label.KindATM, VCMerge: true, Unidirectional: true, Components: []wire.Component{{Range: label.ATMRange(span(1, 2), span(33, 1023))}},
-		})}},
+		}}},
 	{"Frame Relay init", "0200 0026 00000001  0500 000e 0001 00b4 80 00 0000 c0000202 0003  0502 000c 44000000 01000064 00010000",
-		wire.Message{Type: wire.Initialization, ID: 1, Session: withCircuits(wire.CircuitParameters{
+		wire.Message{Type: wire.Initialization, ID: 1, Session: &session, Circuits: &wire.CircuitParameters{
 			Kind: label.KindDLCI, VCMerge: true, Components: []wire.Component{{Range: label.DLCIRange(span(100, 65536)), Form: wire.WideDLCI}},
-		})}},
+		}}},
 	{"address", "0300 000e 00000002  0101 0006 0001 c0000201",
 		wire.Message{Type: wire.Address, ID: 2, Addresses: []netip.Addr{netip.MustParseAddr("192.0.2.1")}}},
 	{"ATM mapping", "0400 002c 00000003  0100 0007 02 0001 11 0a0900  0201 0004 20050021  0600 0004 00000009  0103 0001 02  0104 0004 c0000201",

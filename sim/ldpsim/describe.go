@@ -27,6 +27,7 @@ func (n *Network) describe(from *end, m *wire.Message) string {
 	fec := describeFEC(m.FEC)
 	w.addIf(fec != "", "%s", fec)
 	w.addIf(m.Label.Value != label.None, "label=%v", m.Label.Value)
+	w.addIf(m.Label.Form != wire.Plain, "%s", formNames[m.Label.Form])
 	w.addIf(m.HopCount.Present && m.HopCount.Value != 0, "hops=%d", m.HopCount.Value)
 	w.addIf(m.HopCount.Present && m.HopCount.Value == 0, "hops=unknown")
 	if len(m.PathVector) > 0 {
@@ -50,6 +51,9 @@ func (n *Network) describe(from *end, m *wire.Message) string {
 		w.addIf(s.OnDemand, "on-demand")
 		w.addIf(s.LoopDetection, "loop-detection=%d", s.PathVectorLimit)
 		w.addIf(s.PDULimit() != wire.DefaultMaxPDULength, "max-pdu=%d", s.PDULimit())
+	}
+	if m.Circuits != nil {
+		describeCircuits(&w, m.Circuits)
 	}
 	for _, capability := range m.Capabilities {
 		w.addIf(capability.Enabled, "+%v", capability.Code)

@@ -91,6 +91,14 @@ var draftOptions = map[string]option[draft]{
 	"transport":     parsed(netip.ParseAddr, func(d *draft) *netip.Addr { return &d.Hello.IPv4Transport }),
 	"sequence":      parsed(some(number[uint32]), func(d *draft) *wire.Optional[uint32] { return &d.Hello.ConfigSequence }),
 
+	"atm":            offer(label.KindATM, wire.Plain, parseVC),
+	"dlci":           offer(label.KindDLCI, wire.Plain, parseDLCI),
+	"wide-dlci":      offer(label.KindDLCI, wire.WideDLCI, parseDLCI),
+	"unidirectional": flag(func(d *draft) *bool { return &d.Circuits.Unidirectional }),
+	"vpi-only":       set(func(d *draft) { d.Label.Form = wire.VPIOnly }),
+	"vci-only":       set(func(d *draft) { d.Label.Form = wire.VCIOnly }),
+	"23-bit":         set(func(d *draft) { d.Label.Form = wire.WideDLCI }),
+
 	"for":       parsed(wire.ParseID, func(d *draft) *wire.ID { return &d.Session.Receiver }),
 	"version":   parsed(number[uint16], func(d *draft) *uint16 { return &d.Session.Version }),
 	"keepalive": parsed(number[uint16], func(d *draft) *uint16 { return &d.Session.KeepAliveTime }),

@@ -1,6 +1,7 @@
 package ldpsim
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"net/netip"
@@ -52,7 +53,7 @@ func (n *Network) checkPaths(labelled bool) error {
 		}
 	}
 	for _, prefix := range slices.SortedFunc(maps.Keys(prefixes), netip.Prefix.Compare) {
-		w := walk{n, prefix, labelled, map[*node]table{}, map[arrival]bool{}}
+		w := walk{n, prefix, labelled, map[*node]table{}, map[arrival]journey{}}
 		for _, r := range n.routers() {
 			ingress, labels := r.forwarding(prefix)
 			w.tables[r] = table{ingress, labels}
@@ -61,7 +62,7 @@ func (n *Network) checkPaths(labelled bool) error {
 			if _, routed := r.routes[prefix]; !routed {
 				continue
 			}
-			if err := w.follow(arrival{node: r}); err != nil {
+			if err := w.start(r); err != nil {
 				return fmt.Errorf("a packet for %v from %s: %w", prefix, r.name, err)
 			}
 			if err := w.checkMerging(r); err != nil {
@@ -77,7 +78,24 @@ type walk struct {
 	prefix   netip.Prefix
 	labelled bool
 	tables   map[*node]table
-	arrives  map[arrival]bool // false while it is being followed
+	journeys map[arrival]journey
+}
+
+// journey is the way from an arrival to the egress.
+type journey struct {
+	arrives bool // false while it is being followed
+	unpaid  int  // hops for which nothing comes off the TTL
+}
+
+func (w walk) start(r *node) error {
+	if r.config.TransitOnly {
+		return nil
+	}
+	err := w.follow(arrival{node: r})
+	if unpaid := w.journeys[arrival{node: r}].unpaid; err == nil && w.labelled && unpaid != 0 {
+		return fmt.Errorf("arrives with a TTL that is off by %d", unpaid)
+	}
+	return err
 }
 
 type table struct {
@@ -92,13 +110,14 @@ type arrival struct {
 
 func (w walk) follow(at arrival) error {
 	r := at.node
-	if arrives, seen := w.arrives[at]; seen {
-		if !arrives {
+	if j, seen := w.journeys[at]; seen {
+		if !j.arrives {
 			return fmt.Errorf("loops at %s", r.name)
 		}
 		return nil
 	}
-	w.arrives[at] = false
+	w.journeys[at] = journey{}
+	done := journey{arrives: true}
 	route, routed := r.routes[w.prefix]
 	paths := w.tables[r].ingress
 	if at.key.label != label.None && !at.key.label.IsNull() {
@@ -121,27 +140,29 @@ func (w walk) follow(at arrival) error {
 		return fmt.Errorf("loses its label at %s, which is not the egress", r.name)
 	}
 	for _, path := range paths {
-		next := w.network.nodeAt(path.Gateway)
+		onward := w.network.arrivalBy(path)
+		next := onward.node
 		switch {
 		case !slices.Contains(route, path.NextHop):
 			return fmt.Errorf("leaves %s for %s, which is not the next hop", r.name, next.name)
 		case w.labelled && path.Label == label.None:
 			return fmt.Errorf("leaves %s for %s without a label", r.name, next.name)
 		}
-		if err := w.follow(arrival{next, labelKey{label: path.Label}}); err != nil {
+		if err := w.follow(onward); err != nil {
 			return err
 		}
+		done.unpaid = cmp.Or(done.unpaid, w.journeys[onward].unpaid+1-int(path.TTLDecrement))
 	}
-	w.arrives[at] = true
+	w.journeys[at] = done
 	return nil
 }
 
 // checkMerging makes sure that no requested label shares its way out over a
 // link that cannot merge.
 func (w walk) checkMerging(r *node) error {
-	taken := map[ldp.Path]bool{}
+	taken := map[arrival]bool{}
 	for _, path := range w.tables[r].ingress {
-		taken[path] = true
+		taken[w.network.arrivalBy(path)] = true
 	}
 	for key, entry := range w.tables[r].labels {
 		if out := r.loans[key]; out == nil || out.request == 0 {
@@ -149,10 +170,12 @@ func (w walk) checkMerging(r *node) error {
 		}
 		for _, path := range entry.Paths {
 			p, _ := r.port(path.Interface)
-			if p.settings().NonMerge && path.Label != label.None && !path.Label.IsNull() && taken[path] {
+			in, way := p.settings(), w.network.arrivalBy(path)
+			merges := !in.NonMerge && (in.Circuits == nil || in.Circuits.VCMerge)
+			if !merges && path.Label != label.None && !path.Label.IsNull() && taken[way] {
 				return fmt.Errorf("%s merges two paths for %v onto label %v towards %s", r.name, w.prefix, path.Label, path.Interface)
 			}
-			taken[path] = true
+			taken[way] = true
 		}
 	}
 	return nil
@@ -199,6 +222,9 @@ func (n *Network) checkAgreement() error {
 func (n *Network) checkEmpty() error {
 	for _, r := range n.routers() {
 		s := r.router.Summary()
+		for _, c := range r.router.Circuits() {
+			s.LabelsUsed += c.Used + c.Received
+		}
 		if entries := len(r.device.labels) + len(r.device.routes); s.LabelsUsed+s.FECs+entries+len(r.loans) > 0 {
 			return fmt.Errorf("%s still has %d labels in use, %d unreleased, %d FECs and %d entries", r.name, s.LabelsUsed, len(r.loans), s.FECs, entries)
 		}

@@ -21,7 +21,9 @@ type end struct {
 	sender   wire.ID                   // as in the PDUs that it sends
 	history  map[wire.MessageID]string // what it sent, for the transcript
 	lastID   wire.MessageID            // a puppet's
-	onDemand bool                      // what it proposed
+	circuits []ldp.CircuitStatus       // its router's, when it sent its Initialization
+	offer    *wire.CircuitParameters
+	onDemand bool // what it proposed
 }
 
 var (

@@ -19,8 +19,6 @@ type loan struct {
 	to      []*end         // the lender's ends
 }
 
-func (e *end) keyFor(l label.Label) labelKey { return labelKey{label: l} }
-
 // sent sees a message as it leaves.
 func (n *Network) sent(from *end, m *wire.Message) {
 	n.logMessage(from, m)
@@ -28,17 +26,25 @@ func (n *Network) sent(from *end, m *wire.Message) {
 		n.lastBusy = n.now
 	}
 	if m.Type == wire.Initialization {
-		from.onDemand = m.Session.OnDemand
+		if from.onDemand = m.Session.OnDemand; !from.node.isPuppet() {
+			from.circuits = from.node.router.Circuits()
+		}
+	}
+	if m.Circuits != nil {
+		from.offer = m.Circuits
 	}
 	if m.Type != wire.LabelMapping || m.Label.Value.IsNull() || from.node.isPuppet() {
 		return
 	}
-	r, key, prefix := from.node, from.keyFor(m.Label.Value), m.FEC.Prefixes[0]
+	r, key, prefix := from.node, from.keyFor(m.Label), m.FEC.Prefixes[0]
 	if entry := r.device.labels[key]; r.config.Offload && entry.Match.Prefix != prefix {
 		n.fail("%s advertised %v for %v before its device had the entry", r.name, key.label, prefix)
 	}
+	if problem := from.outsideAgreement(m.Label.Value); problem != "" {
+		n.fail("%s gave %s label %v, which %s", r.name, from.farName(), key.label, problem)
+	}
 	var request wire.MessageID
-	if from.onDemand && from.far.onDemand {
+	if from.onDemand && from.far.onDemand || from.offer != nil {
 		request = m.RequestID.Value
 	}
 	out := r.loans[key]
@@ -54,6 +60,24 @@ func (n *Network) sent(from *end, m *wire.Message) {
 	}
 }
 
+// outsideAgreement says how a label breaks the two Initializations, if it does.
+func (e *end) outsideAgreement(l label.Label) string {
+	if e.offer == nil {
+		return ""
+	}
+	for _, offer := range []*wire.CircuitParameters{e.offer, e.far.offer} {
+		tunnel := l.Kind() == label.KindATM && l.VPI() == 0 && e.far.node.isPuppet() // its VPI may be anything
+		if !tunnel && !slices.ContainsFunc(offer.Components, func(c wire.Component) bool { return c.Range.Contains(l) }) {
+			return "is not in both ranges"
+		}
+	}
+	larger, odd := e.sender.Compare(e.far.sender) > 0, l.Value()%2 == 1
+	if (e.offer.Unidirectional || e.far.offer.Unidirectional) && larger != odd {
+		return "is the other end's to assign"
+	}
+	return ""
+}
+
 // arrived sees a message as it reaches the far end.
 func (n *Network) arrived(from *end, m *wire.Message) {
 	if m.Type != wire.LabelRelease {
@@ -67,7 +91,7 @@ func (n *Network) arrived(from *end, m *wire.Message) {
 		}
 	}
 	if m.Label.Value != label.None {
-		settle(lender.keyFor(m.Label.Value))
+		settle(lender.keyFor(m.Label))
 		return
 	}
 	for key := range lender.node.loans {

@@ -23,6 +23,7 @@ type link struct {
 	ends  [2]int
 	names [2]string
 	up    bool
+	kind  string // "atm", "dlci", or empty for Ethernet
 }
 
 const absent = -1
@@ -48,6 +49,11 @@ func Scenario(seed uint64) []string {
 	for r := range s.routers {
 		s.say("configure r%d labels=16-99999 allocate= advertise= accept=", r+1)
 	}
+	for _, l := range s.links {
+		for side := 0; side < 2 && l.kind != ""; side++ {
+			s.say("interface r%d %s %s", l.ends[side]+1, l.names[side], plenty[l.kind])
+		}
+	}
 	s.say("check labelled")
 	for p := range s.egresses {
 		s.egresses[p] = absent
@@ -65,50 +71,11 @@ func (s *scenario) chance(percent int) bool { return s.IntN(100) < percent }
 
 func oneOf[T any](s *scenario, choices ...T) T { return choices[s.IntN(len(choices))] }
 
-func (s *scenario) buildNetwork() {
-	s.routers = 3 + min(s.IntN(28), s.IntN(28), s.IntN(40)) // small networks meet corner cases sooner
-	detecting, ordered, scarce := oneOf(s, 0, 50, 100, 100), oneOf(s, 0, 50, 100), oneOf(s, 0, 20, 80)
-	for r := range s.routers {
-		var w words
-		w.addIf(s.chance(ordered), "ordered")
-		w.addIf(s.chance(40), "conservative")
-		w.addIf(s.chance(detecting), "loop-detection")
-		w.addIf(s.chance(70), "device")
-		w.addIf(s.chance(20), "split-horizon")
-		w.addIf(s.chance(20), "explicit-null")
-		w.addIf(s.chance(scarce), "labels=16-%d", 16+s.IntN(8))
-		s.say("router r%d max-hops=32 retry=4s %s", r+1, strings.Join(w, " "))
-	}
-
-	modes := oneOf(s, []string{""}, []string{"on-demand"}, []string{"non-merge"}, []string{"", "on-demand", "non-merge"})
-	modeOf := map[[2]int]string{} // parallel links share a session, and so a mode
-	join := func(a, b int) {
-		pair := [2]int{min(a, b), max(a, b)}
-		suffix := ""
-		if _, parallel := modeOf[pair]; !parallel {
-			modeOf[pair] = oneOf(s, modes...)
-		} else if suffix = "b"; slices.ContainsFunc(s.links, func(l *link) bool { return l.ends == pair && strings.HasSuffix(l.names[0], "b") }) {
-			return
-		}
-		names := [2]string{fmt.Sprintf("r%d%s", pair[1]+1, suffix), fmt.Sprintf("r%d%s", pair[0]+1, suffix)}
-		s.links = append(s.links, &link{pair, names, true})
-		s.say("link r%d r%d %s", pair[0]+1, pair[1]+1, modeOf[pair])
-	}
-	for r := 1; r < s.routers; r++ {
-		join(r, s.IntN(r))
-	}
-	for range s.IntN(s.routers + 1) {
-		if a, b := s.IntN(s.routers), s.IntN(s.routers); a != b {
-			join(a, b)
-		}
-	}
-}
-
 // trouble does one thing that a real network suffers.
 func (s *scenario) trouble() {
 	l, side, r, p := oneOf(s, s.links...), s.IntN(2), s.IntN(s.routers)+1, s.IntN(len(s.egresses))
 	a, b := l.ends[side], l.ends[1-side]
-	switch s.IntN(12) {
+	switch s.IntN(14) {
 	case 0:
 		s.egresses[p] = oneOf(s, absent, r-1, r-1)
 		s.converge()
@@ -145,6 +112,10 @@ func (s *scenario) trouble() {
 	case 10:
 		s.say("configure r%d %s", r, oneOf(s, "ordered", "independent", "liberal", "conservative",
 			"explicit-null", "explicit-null=off", "split-horizon", "split-horizon=off", "labels=20-23"))
+	case 11, 12: // the new range may have nothing in common with the other end's
+		if l.kind != "" {
+			s.say("interface r%d %s %s", a+1, l.names[side], s.circuits(l.kind, s.IntN(12)))
+		}
 	default:
 		s.converge()
 	}

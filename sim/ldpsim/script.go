@@ -34,7 +34,7 @@ var commands = map[string]command{
 	"jitter":    {"SEED DURATION", (*Network).setJitter},
 	"advance":   {"DURATION", (*Network).advance},
 	"trace":     {"+TOPIC|-TOPIC...", (*Network).trace},
-	"show":      {"ROUTER bindings|neighbors|discovery|labels", (*Network).show},
+	"show":      {"ROUTER bindings|neighbors|discovery|labels|ranges", (*Network).show},
 	"check":     {"paths|labelled|empty", (*Network).check},
 }
 

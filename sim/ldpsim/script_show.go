@@ -26,6 +26,10 @@ func (n *Network) show(args []string) error {
 		}
 	case "discovery":
 		n.showDiscovery(r.router)
+	case "ranges":
+		for _, c := range r.router.Circuits() {
+			n.showCircuits(c)
+		}
 	case "labels":
 		s := r.router.Summary()
 		n.print("used=%d free=%d starved=%d", s.LabelsUsed, s.LabelsFree, s.Starved)
