@@ -137,6 +137,9 @@ func (d *device) adopt(entries []hal.Entry) Drift {
 	for in := range d.fib.labels {
 		d.fib.answer(in)
 	}
+	for _, s := range d.fib.splits {
+		d.fib.woken[s] = true
+	}
 	return drift
 }
 
@@ -192,13 +195,18 @@ func (d *device) Answered(key hal.Key) {
 	if err := d.tables.State(key).Err; err != nil {
 		d.lastError = err
 	}
+	d.fib.wake(watchKey{d, key})
 	if key.Table == hal.Labels {
 		d.fib.answer(key.Label)
 	}
 }
 
 // Using implements [reconcile.Observer].
-func (d *device) Using(neighbor reconcile.Neighbor) { d.fib.options.Resolve(d.nextHop(neighbor)) }
+func (d *device) Using(neighbor reconcile.Neighbor) {
+	if !isCard(neighbor) {
+		d.fib.options.Resolve(d.nextHop(neighbor))
+	}
+}
 
 func (d *device) nextHop(neighbor reconcile.Neighbor) ldp.NextHop {
 	return ldp.NextHop{Interface: d.interfaces[neighbor.Port], Gateway: neighbor.Address}

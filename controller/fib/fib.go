@@ -27,12 +27,13 @@ type Options struct {
 	Log     *zap.Logger // nil for none
 }
 
-// Device is a switch and its part in the router. The caller runs the driver,
+// Device is a switch or a card, and its part in the router. The caller runs the driver,
 // and passes on [FIB.Connected] and [FIB.Disconnected].
 type Device struct {
 	Name   DeviceName
 	Driver hal.Device
-	Ports  []Port
+	Ports  []Port // of a switch
+	Card   *Card  // nil for a switch
 }
 
 // DeviceName tells the devices of one router apart.
@@ -57,6 +58,7 @@ type FIB struct {
 
 	// The rest belongs to the goroutine of Run.
 	devices    []*device
+	switches   []*device
 	attached   map[ldp.InterfaceName]attachment
 	routes     bart.Table[[]ldp.Path]
 	local      map[netip.Addr]bool
@@ -64,6 +66,12 @@ type FIB struct {
 	labels     map[label.Label]binding
 	results    []ldp.Result
 	operations sync.WaitGroup
+
+	lines    map[ldp.InterfaceName]line
+	splits   map[ldp.Match]*split // by entryOf
+	inner    *label.Pool          // with which packets reach a switch from a card
+	watchers map[watchKey]map[*split]bool
+	woken    map[*split]bool
 }
 
 // attachment is where an interface is plugged in.
@@ -84,12 +92,24 @@ func New(options Options) *FIB {
 		attached: map[ldp.InterfaceName]attachment{},
 		local:    map[netip.Addr]bool{},
 		labels:   map[label.Label]binding{},
+		lines:    map[ldp.InterfaceName]line{},
+		splits:   map[ldp.Match]*split{},
+		inner:    genericPool(FirstInnerLabel),
+		watchers: map[watchKey]map[*split]bool{},
+		woken:    map[*split]bool{},
 	}
 	for _, spec := range options.Devices {
 		d := newDevice(f, spec)
 		f.devices = append(f.devices, d)
 		for _, port := range spec.Ports {
 			f.attached[port.Interface] = attachment{d, port.ID}
+		}
+	}
+	for _, d := range f.devices {
+		if d.Card == nil {
+			f.switches = append(f.switches, d)
+		} else {
+			f.addCard(d)
 		}
 	}
 	return f
@@ -120,14 +140,20 @@ func (f *FIB) step(ctx context.Context) {
 		event()
 	}
 	for _, intent := range mail.intents {
-		if intent.Match.Label == label.None {
+		switch {
+		case f.admit(intent):
+		case intent.Match.Label == label.None:
 			f.setRoute(intent)
-		} else {
+		default:
 			f.setLabel(intent)
 		}
 	}
+	f.advanceWoken()
 	for _, d := range f.devices {
 		d.advance(ctx)
+	}
+	if len(f.woken) > 0 { // by an entry that failed as a batch was put together
+		f.inbox.add(func() {})
 	}
 	if len(f.results) > 0 {
 		f.options.Confirm(f.results)

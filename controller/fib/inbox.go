@@ -41,10 +41,7 @@ func (in *inbox) addIntents(intents []ldp.Intent) {
 			in.position = make(map[ldp.Match]int, len(intents))
 		}
 		for _, intent := range intents {
-			entry := intent.Match
-			if entry.Label != label.None && !entry.Label.IsNull() {
-				entry.Prefix = netip.Prefix{} // a reused label is the same entry
-			}
+			entry := entryOf(intent.Match)
 			if i, ok := in.position[entry]; ok {
 				in.mail.intents[i] = intent
 				continue
@@ -53,6 +50,14 @@ func (in *inbox) addIntents(intents []ldp.Intent) {
 			in.mail.intents = append(in.mail.intents, intent)
 		}
 	})
+}
+
+// entryOf drops the prefix from a label's match: a reused label is the same entry.
+func entryOf(match ldp.Match) ldp.Match {
+	if match.Label != label.None && !match.Label.IsNull() {
+		match.Prefix = netip.Prefix{}
+	}
+	return match
 }
 
 func (in *inbox) add(change func()) {

@@ -33,15 +33,20 @@ func (f *FIB) setLabel(intent ldp.Intent) {
 		f.results = append(f.results, ldp.Result{Match: intent.Match, Generation: intent.Generation})
 		return
 	}
-	for _, d := range f.devices {
+	f.planLabel(key, intent)
+	f.labels[key.Label] = binding{intent.Match.Prefix, intent.Generation, intent.Remove, Pending}
+	f.answer(key.Label)
+}
+
+// planLabel works out every switch's entry for a label.
+func (f *FIB) planLabel(key hal.Key, intent ldp.Intent) {
+	for _, d := range f.switches {
 		if intent.Remove {
 			d.tables.Remove(key)
 		} else {
 			d.tables.Set(key, f.rule(d, intent.Paths, hal.Unwrap))
 		}
 	}
-	f.labels[key.Label] = binding{intent.Match.Prefix, intent.Generation, intent.Remove, Pending}
-	f.answer(key.Label)
 }
 
 // answer tells the router of a label's progress, if that is news.
@@ -50,7 +55,7 @@ func (f *FIB) answer(in label.Label) {
 	if !ok {
 		return
 	}
-	progress, err := f.progress(hal.Label{In: in}.Key())
+	progress, err := progressOf(f.switches, hal.Label{In: in}.Key())
 	if progress == Pending || progress == b.told {
 		return
 	}
@@ -62,10 +67,10 @@ func (f *FIB) answer(in label.Label) {
 	}
 }
 
-// progress is that of the device which is furthest from having key as wanted.
-func (f *FIB) progress(key hal.Key) (Progress, error) {
+// progressOf is that of the device which is furthest from having key as wanted.
+func progressOf(devices []*device, key hal.Key) (Progress, error) {
 	progress := Done
-	for _, d := range f.devices {
+	for _, d := range devices {
 		state := d.tables.State(key)
 		if state.Err != nil {
 			return Failed, fmt.Errorf("%s: %w", d.Name, state.Err)

@@ -156,7 +156,9 @@ type rig struct {
 	resolved []ldp.NextHop
 }
 
-func newRig(t *testing.T, switches ...hal.Device) *rig {
+func newRig(t *testing.T, switches ...hal.Device) *rig { return newRigWith(t, nil, switches...) }
+
+func newRigWith(t *testing.T, cards []fib.Device, switches ...hal.Device) *rig {
 	r := &rig{t: t}
 	for i, driver := range switches {
 		d := fib.Device{Name: fib.DeviceName(fmt.Sprint("sw", i+1)), Driver: driver}
@@ -165,6 +167,7 @@ func newRig(t *testing.T, switches ...hal.Device) *rig {
 		}
 		r.devices = append(r.devices, d)
 	}
+	r.devices = append(r.devices, cards...)
 	r.FIB = fib.New(fib.Options{
 		Devices: r.devices,
 		Confirm: func(results []ldp.Result) {

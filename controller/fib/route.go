@@ -55,11 +55,11 @@ func (f *FIB) setNeighbor(hop ldp.NextHop, mac hal.MAC) {
 	f.planPrefix(prefix)
 }
 
-// planPrefix works out every device's route entry for a prefix.
+// planPrefix works out every switch's route entry for a prefix.
 func (f *FIB) planPrefix(prefix netip.Prefix) {
 	key := hal.Route{Prefix: prefix}.Key()
 	paths, wanted := f.pathsTo(prefix)
-	for _, d := range f.devices {
+	for _, d := range f.switches {
 		if wanted {
 			d.tables.Set(key, f.rule(d, paths, hal.ToHost))
 		} else {

@@ -78,7 +78,7 @@ func (d *device) status() DeviceStatus {
 	status := DeviceStatus{Name: d.Name, Installed: map[hal.Table]int{}, LastError: d.lastError, Writes: d.writes, Drift: d.drift}
 	status.Pending, status.Failed = d.tables.Backlog()
 	status.InSync = d.known() && status.Pending+status.Failed == 0
-	for table := hal.Ports; table <= hal.Labels; table++ {
+	for table := hal.Ports; table <= hal.Connections; table++ {
 		status.Installed[table] = d.tables.Installed(table)
 	}
 	return status
@@ -91,8 +91,13 @@ func (f *FIB) Entries(ctx context.Context, matches []ldp.Match) ([]EntryStatus, 
 		for i, match := range matches {
 			key, offloaded := keyOf(match)
 			all[i].Key = key
-			if offloaded && f.holds(key) {
-				all[i].Progress, all[i].Err = f.progress(key)
+			if in, ok := f.lines[match.Interface]; ok {
+				all[i].Key = hal.Connection{In: in.endpoint(match.Label)}.Key()
+			}
+			if s := f.splits[entryOf(match)]; s != nil {
+				all[i].Progress, all[i].Err = s.told, s.failure
+			} else if offloaded && f.holds(key) {
+				all[i].Progress, all[i].Err = progressOf(f.switches, key)
 			}
 		}
 		return all
@@ -101,7 +106,7 @@ func (f *FIB) Entries(ctx context.Context, matches []ldp.Match) ([]EntryStatus, 
 
 // holds reports whether some device has, or should have, an entry for key.
 func (f *FIB) holds(key hal.Key) bool {
-	for _, d := range f.devices {
+	for _, d := range f.switches {
 		if state := d.tables.State(key); state.Want != nil || !state.Done {
 			return true
 		}
@@ -114,7 +119,9 @@ func (f *FIB) NextHops(ctx context.Context) ([]ldp.NextHop, error) {
 	return ask(ctx, f, func() (all []ldp.NextHop) {
 		for _, d := range f.devices {
 			for neighbor := range d.tables.Neighbors() {
-				all = append(all, d.nextHop(neighbor))
+				if !isCard(neighbor) {
+					all = append(all, d.nextHop(neighbor))
+				}
 			}
 		}
 		return all

@@ -71,9 +71,11 @@ type Route struct {
 
 // PortSpec describes the interface that stands for a device port.
 type PortSpec struct {
-	Name    ldp.InterfaceName
-	MAC     hal.MAC
-	Address netip.Prefix // zero leaves addressing to someone else
+	Name ldp.InterfaceName
+	MAC  hal.MAC
+	// PointToPoint makes its frames bare IP packets, and MAC meaningless.
+	PointToPoint bool
+	Address      netip.Prefix // zero leaves addressing to someone else
 }
 
 // Port is the device's end of such an interface. Read returns one frame that

@@ -25,11 +25,11 @@ const (
 	confRPFilter        = 8
 )
 
-// tap is a TAP interface, which lasts until its file is closed.
+// tap is a TAP or TUN interface, which lasts until its file is closed.
 type tap struct{ *os.File }
 
 func (kernel) OpenPort(spec host.PortSpec) (host.Port, error) {
-	port, err := createTAP(string(spec.Name))
+	port, err := createTAP(string(spec.Name), spec.PointToPoint)
 	if err != nil {
 		return nil, fmt.Errorf("cannot create interface %q: %w", spec.Name, explain(err))
 	}
@@ -40,12 +40,16 @@ func (kernel) OpenPort(spec host.PortSpec) (host.Port, error) {
 	return port, nil
 }
 
-func createTAP(name string) (tap, error) {
+func createTAP(name string, pointToPoint bool) (tap, error) {
 	request, err := unix.NewIfreq(name)
 	if err != nil || name == "" {
 		return tap{}, fmt.Errorf("the name does not fit; use 1 to %d characters", unix.IFNAMSIZ-1)
 	}
-	request.SetUint16(unix.IFF_TAP | unix.IFF_NO_PI | unix.IFF_TUN_EXCL)
+	mode := uint16(unix.IFF_TAP)
+	if pointToPoint {
+		mode = unix.IFF_TUN
+	}
+	request.SetUint16(mode | unix.IFF_NO_PI | unix.IFF_TUN_EXCL)
 	fd, err := unix.Open(tunDevice, unix.O_RDWR|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, unix.ENODEV) {
 		return tap{}, fmt.Errorf("%s is missing; load the tun module, or pass the device to the container", tunDevice)
@@ -78,7 +82,7 @@ func configure(spec host.PortSpec) error {
 	settings := attribute(unix.IFLA_AF_SPEC, attribute(unix.AF_INET, attribute(unix.IFLA_INET_CONF, slices.Concat(
 		setting(confForwarding, 1), setting(confAcceptRedirects, 0), setting(confSendRedirects, 0), setting(confRPFilter, 0),
 	))))
-	if spec.MAC != (hal.MAC{}) {
+	if spec.MAC != (hal.MAC{}) && !spec.PointToPoint {
 		settings = append(settings, attribute(unix.IFLA_ADDRESS, spec.MAC[:])...)
 	}
 	if err := s.change(unix.RTM_SETLINK, 0, header(unix.IfInfomsg{Index: int32(index)}), settings); err != nil {

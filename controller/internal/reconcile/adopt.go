@@ -42,7 +42,8 @@ func (t *Tables) Adopt(entries []hal.Entry) Drift {
 	// not cut the router itself off.
 	for _, toHost := range []bool{true, false} {
 		for _, r := range before.rows {
-			if verb := actionOf(r.want).Verb; verb != 0 && (verb == hal.ToHost) == toHost {
+			forHost := r.key.Table == hal.Controls || actionOf(r.want).Verb == hal.ToHost
+			if r.want != nil && r.key.Table >= hal.Routes && forHost == toHost {
 				t.want(regrouped(r.want, formerly))
 			}
 		}

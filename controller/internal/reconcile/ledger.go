@@ -6,7 +6,7 @@ import (
 	"github.com/splice-mpls/splice/hal"
 )
 
-const tableCount = hal.Labels + 1
+const tableCount = hal.Connections + 1
 
 // row is one key of the device. It lasts while the key is wanted, installed or
 // pointed at, and so long its ID is not given out again.
@@ -28,7 +28,7 @@ type ledger struct {
 	installed [tableCount]int
 	ids       [hal.Routes]idPool
 
-	due     [hal.Routes + 1]queue // routes and labels share the last
+	due     [hal.Routes + 1]queue // the tables that nothing points at share the last
 	batch   []write
 	full    [tableCount]queue // refused for lack of room
 	refused [tableCount]queue // refused for another reason

@@ -40,7 +40,10 @@ func (t *Tables) Set(key hal.Key, rule Rule) {
 	t.replace(t.row(key), entryOf(key, action))
 }
 
-// Remove says that there should be no entry for a route's or label's key.
+// Put makes a card's entry, which points at no other, the wanted one for its key.
+func (t *Tables) Put(entry hal.Entry) { t.want(entry) }
+
+// Remove undoes [Tables.Set] or [Tables.Put].
 func (t *Tables) Remove(key hal.Key) {
 	if r := t.rows[key]; r != nil && r.want != nil {
 		t.replace(r, nil)
