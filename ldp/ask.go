@@ -42,18 +42,11 @@ func (p *peer) conclude(id wire.MessageID) *request {
 
 // receiveRefusal handles No Route and its like (A.1.10, A.1.11).
 func (r *Router) receiveRefusal(p *peer, status wire.Status) {
-	q := p.conclude(status.MessageID) // NoNH.1
-	if q == nil {
+	q := p.conclude(status.MessageID)          // NoNH.1
+	if q == nil || q.leg.label != label.None { // an unsolicited mapping can overtake a request
 		return
 	}
 	f, l := q.fec, q.leg
-	if l.label != label.None {
-		if r.liberal(p) {
-			return // an unsolicited mapping has overtaken the request
-		}
-		// That mapping may have crossed an earlier release of ours, and be void.
-		r.giveBack(p, f.prefix, p.circuits.toWire(l.label), wire.Optional[wire.Status]{})
-	}
 	r.loseLabel(f, l, status.Code)
 	r.passRefusalOn(f, status.Code)
 	r.settle(f)

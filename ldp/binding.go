@@ -164,9 +164,8 @@ func (r *Router) maintain(f *fec, b *binding, v verdict) {
 func (r *Router) retire(f *fec, b *binding) {
 	r.setState(b, withdrawn, nil)
 	for i := range b.holders {
-		if h := &b.holders[i]; !h.withdrawn {
-			h.withdrawn = true
-			r.sendAbout(h.peer, f.prefix, b.label, &wire.Message{Type: wire.LabelWithdraw})
+		if h := &b.holders[i]; h.withdraw == 0 {
+			h.withdraw = r.sendAbout(h.peer, f.prefix, b.label, &wire.Message{Type: wire.LabelWithdraw})
 		}
 	}
 	r.settleWithdrawn(f, b)

@@ -27,6 +27,7 @@ func (r *Router) settle(f *fec) {
 	if len(f.bindings) > 0 {
 		each(&f.bindings, func(b *binding) { r.settleBinding(f, b) })
 		r.settleLegs(f) // a binding that went takes its leg along
+		r.programIngress(f)
 	}
 	r.fecs.removeIfUnused(f)
 }

@@ -12,7 +12,8 @@ import (
 // peer gave for a FEC, or the wish for one.
 type leg struct {
 	peer       *peer
-	label      label.Label // None until the peer gives one
+	label      label.Label    // None until the peer gives one
+	mapping    wire.MessageID // the latest that gave it
 	attributes *attributes
 	// owner is the one binding that uses the leg, on a link that cannot merge.
 	// Without an owner, the leg serves ingress traffic and all other bindings.
@@ -132,7 +133,9 @@ func (r *Router) abandon(f *fec, l *leg) {
 		r.sendAbout(l.peer, f.prefix, label.None, &wire.Message{Type: wire.LabelAbort, RequestID: wire.Some(l.request.id)})
 	}
 	if l.label != label.None { // NH.4, LRl.10, LMp.32
-		r.giveBack(l.peer, f.prefix, l.peer.circuits.toWire(l.label), wire.Optional[wire.Status]{})
+		// Where a label is offered again and again, say which offer this declines.
+		why := wire.Optional[wire.Status]{Value: wire.Success.About(wire.LabelMapping, l.mapping), Present: !l.peer.onDemand}
+		r.giveBack(l.peer, f.prefix, l.peer.circuits.toWire(l.label), why)
 	}
 	r.removeLeg(f, l)
 }

@@ -45,7 +45,7 @@ func (r *Router) takeMapping(p *peer, f *fec, m *wire.Message, received *attribu
 	case !p.mayGive(m.Label):
 		r.reportPeerError(p, "label %v for %v cannot be used on this session", offered, f.prefix)
 		p.badLabels++
-		r.giveBack(p, f.prefix, m.Label, wire.Optional[wire.Status]{})
+		r.giveBack(p, f.prefix, m.Label, answering(m, wire.Success))
 		r.loseLabel(f, l, wire.MalformedTLVValue)
 	case r.loops(received): // LMp.3
 		r.giveBack(p, f.prefix, m.Label, answering(m, wire.LoopDetected)) // LMp.8
@@ -53,9 +53,8 @@ func (r *Router) takeMapping(p *peer, f *fec, m *wire.Message, received *attribu
 		r.passRefusalOn(f, wire.LoopDetected)
 	default:
 		l.fill(offered, received) // LMp.13, LMp.16
-		// With conservative retention on an unsolicited session, the mapping may
-		// have crossed a release, so a request that was planned still goes out.
-		if (l.is(due) || l.is(deferred)) && (p.onDemand || r.liberal(p)) {
+		l.mapping = m.ID
+		if l.is(due) || l.is(deferred) {
 			r.clock.Stop(&l.request.retry)
 			l.request.state = answered
 		}
@@ -98,7 +97,7 @@ func (r *Router) sendRelease(p *peer, prefix netip.Prefix, l wire.Label, why wir
 }
 
 // answering returns the Status with which a Release names the message that
-// caused it. See holder.since for why that matters.
+// caused it. See holder.accepts for why that matters.
 func answering(m *wire.Message, code wire.StatusCode) wire.Optional[wire.Status] {
 	return wire.Some(code.About(m.Type, m.ID))
 }

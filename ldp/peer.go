@@ -33,15 +33,14 @@ type peer struct {
 
 	// The peer as an upstream router. The sets are of FECs, and speak of the
 	// shared binding of each.
-	owed     bitset.Set // it may have to be sent a mapping
-	holds    bitset.Set
-	released bitset.Set // it gave the label back and gets it again only on request
-	looped   bitset.Set // it did so because it saw a loop
-	// lastMapping is kept for the mappings in which it could see a loop.
-	lastMapping map[int]wire.MessageID
-	wildcard    wire.Optional[wire.MessageID] // its typed wildcard request, until answered
-	refused     bool                          // it was told No Label Resources
-	restraint   timers.Timer                  // spaces out Label Resources Available
+	owed      bitset.Set // it may have to be sent a mapping
+	holds     bitset.Set
+	released  bitset.Set                    // it gave the label back and gets it again only on request
+	looped    bitset.Set                    // it did so because it saw a loop
+	repeated  map[int]wire.MessageID        // the latest mapping, if it has had several
+	wildcard  wire.Optional[wire.MessageID] // its typed wildcard request, until answered
+	refused   bool                          // it was told No Label Resources
+	restraint timers.Timer                  // spaces out Label Resources Available
 
 	errors    uint64
 	badLabels uint64
@@ -58,7 +57,7 @@ func (r *Router) addPeer(c *conn) {
 		pool:        r.platform,
 		addresses:   map[netip.Addr]bool{},
 		outstanding: map[wire.MessageID]*request{},
-		lastMapping: map[int]wire.MessageID{},
+		repeated:    map[int]wire.MessageID{},
 	}
 	if p.circuits = c.proposal.circuits; p.circuits != nil {
 		p.space = c.session.link().Name

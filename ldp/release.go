@@ -10,14 +10,26 @@ import (
 // holder is a peer from which a binding awaits a Release. The many peers that
 // hold a shared label in good standing are bits in peer.holds instead.
 type holder struct {
-	peer      *peer
-	withdrawn bool
-	// since is the first of our messages to which a Release can be the answer.
-	// When a Release crosses a Withdraw or an update, a second one follows, and
-	// by then the label may be bound again. RFC 5036 cannot tell that Release
-	// from a real one. So ours name the message that they answer, in a Status
-	// TLV, and we ignore one that names a message older than the binding.
-	since wire.MessageID
+	peer     *peer
+	since    wire.MessageID // mappings before this one do not count; zero if all do
+	withdraw wire.MessageID // zero until the label is withdrawn
+}
+
+// accepts reports whether a Release with this Status ends the hold.
+//
+// A Release can cross a repeated Mapping, which the peer then takes, or a
+// Withdraw, which draws a second Release when the label may be bound anew.
+// RFC 5036 cannot tell these from a real one. So ours name, in a Status TLV, the
+// message that they answer, and we ignore one whose message has been overtaken.
+func (h holder) accepts(cause wire.Status) bool {
+	switch {
+	case cause.MessageID == 0:
+		return true
+	case cause.MessageType == wire.LabelWithdraw:
+		return cause.MessageID == h.withdraw
+	default:
+		return h.since == 0 || int32(cause.MessageID-h.since) >= 0
+	}
 }
 
 // receiveRelease is Receive Label Release (A.1.4).
@@ -38,14 +50,14 @@ func (r *Router) receiveRelease(p *peer, m *wire.Message) {
 // releaseOne removes p as a holder of one binding that the Release fits, and
 // reports whether there was one. The answer to a Withdraw is the likelier.
 func (r *Router) releaseOne(p *peer, f *fec, m *wire.Message) bool {
-	released, cause := p.circuits.fromWire(m.Label), m.Status.Value.MessageID
+	released, cause := p.circuits.fromWire(m.Label), m.Status.Value
 	fits := func(b *binding) bool { return b != nil && (released == label.None || released == b.label) }
 	release := func(b *binding, wasWithdrawn bool) bool {
 		if !fits(b) {
 			return false
 		}
 		i := slices.IndexFunc(b.holders, func(h holder) bool {
-			return h.peer == p && h.withdrawn == wasWithdrawn && (cause == 0 || int32(cause-h.since) >= 0)
+			return h.peer == p && (h.withdraw != 0) == wasWithdrawn && h.accepts(cause)
 		})
 		if i < 0 {
 			return false
@@ -62,12 +74,12 @@ func (r *Router) releaseOne(p *peer, f *fec, m *wire.Message) bool {
 		return true
 	}
 
-	if !fits(f.shared) || cause != 0 && cause != p.lastMapping[f.index] || !p.holds.Remove(f.index) {
+	if !fits(f.shared) || !(holder{since: p.repeated[f.index]}).accepts(cause) || !p.holds.Remove(f.index) {
 		return false
 	}
-	delete(p.lastMapping, f.index)
+	delete(p.repeated, f.index)
 	p.released.Add(f.index) // LRl note 1
-	if m.Status.Value.Code == wire.LoopDetected {
+	if cause.Code == wire.LoopDetected {
 		p.looped.Add(f.index)
 	}
 	return true

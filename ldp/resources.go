@@ -3,13 +3,14 @@ package ldp
 import (
 	"time"
 
+	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/ldp/wire"
 )
 
 // receiveNoResources is A.1.9.
 func (r *Router) receiveNoResources(p *peer, status wire.Status) {
-	p.blocked = true                                 // NoRes.3
-	if q := p.conclude(status.MessageID); q != nil { // NoRes.1
+	p.blocked = true                                                              // NoRes.3
+	if q := p.conclude(status.MessageID); q != nil && q.leg.label == label.None { // NoRes.1
 		q.state = due // NoRes.2
 		r.settle(q.fec)
 	}

@@ -1,7 +1,6 @@
 package ldp
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/splice-mpls/splice/ldp/wire"
@@ -53,8 +52,8 @@ func (r *Router) withdrawShared(p *peer, f *fec) {
 		return
 	}
 	id := r.sendAbout(p, f.prefix, f.shared.label, &wire.Message{Type: wire.LabelWithdraw})
-	f.shared.holders = append(f.shared.holders, holder{peer: p, since: cmp.Or(p.lastMapping[f.index], id), withdrawn: true})
-	delete(p.lastMapping, f.index)
+	f.shared.holders = append(f.shared.holders, holder{peer: p, since: p.repeated[f.index], withdraw: id})
+	delete(p.repeated, f.index)
 }
 
 // mayHold reports whether policy lets p have a label for the FEC.
@@ -106,10 +105,8 @@ func (r *Router) advertiseShared(p *peer, f *fec, requestID wire.Optional[wire.M
 	m := wire.Message{Type: wire.LabelMapping, RequestID: requestID}
 	f.shared.attributes.fill(&m)
 	id := r.sendAbout(p, f.prefix, f.shared.label, &m)
-	p.holds.Add(f.index)
-	if f.shared.attributes != nil {
-		p.lastMapping[f.index] = id
-	} else {
-		delete(p.lastMapping, f.index)
+	if p.holds.Has(f.index) {
+		p.repeated[f.index] = id
 	}
+	p.holds.Add(f.index)
 }
