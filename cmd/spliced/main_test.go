@@ -42,6 +42,8 @@ func TestCommandLine(t *testing.T) {
 	for name, text := range map[string]string{
 		"good.yaml":     fmt.Sprintf(device, "election-id: 7"),
 		"typo.yaml":     "interfaces: [{name: eth0}]\nldp:\n  helo-hold: 9",
+		"key.yaml":      "interfaces: [{name: eth0}]\nldp: {neighbors: [{id: 192.0.2.2, password-file: long.key}]}",
+		"long.key":      strings.Repeat("x", 81),
 		"tls.yaml":      fmt.Sprintf(device, "tls: {ca: good.yaml}"),
 		"pipeline.yaml": fmt.Sprintf(device, "pipeline: {p4info: good.yaml, config: absent.json}"),
 		"p4info.yaml":   fmt.Sprintf(device, "pipeline: {p4info: good.yaml, config: good.yaml}"),
@@ -57,6 +59,7 @@ func TestCommandLine(t *testing.T) {
 		{"--config typo.yaml --check", exitFailed, `typo.yaml:3: unknown key "helo-hold" in ldp; did you mean "hello-hold"?`},
 		{"--config typo.yaml", exitFailed, "typo.yaml:3: unknown key"},
 		{"--config absent\x1b.yaml", exitFailed, `absent\x1b.yaml: no such file`},
+		{"--config key.yaml --check", exitFailed, "key.yaml:2: password-file of 192.0.2.2: the password is longer than the 80 bytes"},
 		{"--config tls.yaml --check", exitFailed, `device sw1: CA file "good.yaml" holds no PEM certificate`},
 		{"--config pipeline.yaml --check", exitFailed, "device sw1: pipeline: open absent.json: no such file"},
 		{"--config p4info.yaml --check", exitFailed, "P4Info"},

@@ -62,8 +62,9 @@ func TestBindingsOfANonMergeLink(t *testing.T) {
 			{PeerId: "192.0.2.3:1", Pending: "requested"},
 		},
 	}
+	fec.Local[0].Holders = []string{"192.0.2.1:1"}
 	expect(t, `
-10.9.0.0/24  1/33@atm0  -            -         -
+10.9.0.0/24  1/33@atm0  -            -         -    given to 192.0.2.1:1
 10.9.0.0/24  1/35@atm0  -            -         -    waiting
 10.9.0.0/24  1/37@atm0  -            -         -    installing; table is full
 10.9.0.0/24  -          192.0.2.3:1  dlci:100  yes  hops 2

@@ -61,7 +61,7 @@ func (d *decoder) value(what string, node *yaml.Node, target reflect.Value, tag 
 		if parse := d.shorthands[target.Type()]; parse != nil {
 			return d.shorthandOrList(what, node, target, parse, tag)
 		}
-		if raw, ok := target.Addr().Interface().(*json.RawMessage); ok {
+		if raw, ok := reflect.TypeAssert[*json.RawMessage](target.Addr()); ok {
 			return d.raw(what, node, raw)
 		}
 		switch target.Kind() {

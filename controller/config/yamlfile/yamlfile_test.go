@@ -1,6 +1,7 @@
 package yamlfile
 
 import (
+	"encoding/json"
 	"fmt"
 	"reflect"
 	"strings"
@@ -63,6 +64,13 @@ func TestRefusals(t *testing.T) {
 		if _, err := Decode("f", []byte(c.text), new(tree)); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("with %.40q: got %v\nwant %s", c.text, err, c.want)
 		}
+	}
+}
+
+func TestRawValuesAreBounded(t *testing.T) {
+	text := "[&a " + strings.Repeat("x", maxBytes/2) + strings.Repeat(", *a", 1000) + "]"
+	if _, err := Decode("f", []byte(text), new(json.RawMessage)); err == nil || !strings.Contains(err.Error(), "expands to more than 16 MiB") {
+		t.Errorf("got %v", err)
 	}
 }
 
