@@ -8,8 +8,11 @@ import (
 	"github.com/splice-mpls/splice/hal/label"
 )
 
-// MaxPacket is the size of the longest packet that AAL5 can carry.
-const MaxPacket = 1<<16 - 1
+// The longest packet that AAL5 can carry, in bytes and in cells.
+const (
+	MaxPacket = 1<<16 - 1
+	MaxCells  = (MaxPacket + trailerSize + PayloadSize - 1) / PayloadSize
+)
 
 // The trailer has a user byte, a common part byte, the length and the CRC.
 const trailerSize = 8
@@ -53,7 +56,7 @@ func Segment(circuit label.Label, packet []byte) (cells []byte, err error) {
 // longest packet, and nothing between packets. The zero value is ready for use.
 type Reassembler struct {
 	held     []byte
-	skipping bool // the rest of this packet is of no use
+	skipping bool // this packet is too long
 }
 
 // Add takes the circuit's next cell. At the last cell of a packet it returns
@@ -62,8 +65,8 @@ func (r *Reassembler) Add(pti PTI, payload []byte) (packet []byte, err error) {
 	if pti&Management != 0 {
 		return nil, nil
 	}
-	if len(r.held)+len(payload) > paddedSize(MaxPacket) {
-		r.Abandon()
+	if len(r.held)+len(payload) > MaxCells*PayloadSize {
+		*r = Reassembler{skipping: true}
 	}
 	if !r.skipping {
 		r.held = append(r.held, payload...)
@@ -76,11 +79,8 @@ func (r *Reassembler) Add(pti PTI, payload []byte) (packet []byte, err error) {
 	return unpad(padded)
 }
 
-// Held returns how many bytes of an unfinished packet are in memory.
-func (r *Reassembler) Held() int { return len(r.held) }
-
-// Abandon frees the unfinished packet, and ignores the cells up to its end.
-func (r *Reassembler) Abandon() { *r = Reassembler{skipping: true} }
+// PacketLength returns the length that the payload of a packet's last cell claims.
+func PacketLength(last []byte) int { return int(binary.BigEndian.Uint16(last[len(last)-6:])) }
 
 func unpad(padded []byte) ([]byte, error) {
 	size := len(padded)
@@ -88,7 +88,7 @@ func unpad(padded []byte) ([]byte, error) {
 		return nil, ErrLength
 	}
 	// A length of zero is how a sender aborts a packet.
-	length := int(binary.BigEndian.Uint16(padded[size-6:]))
+	length := PacketLength(padded)
 	if length == 0 || paddedSize(length) != size {
 		return nil, ErrLength
 	}
