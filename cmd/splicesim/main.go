@@ -36,10 +36,10 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) (exit int
 		SilenceUsage:  true,
 		Args:          cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return errors.New("missing command: choose from demo, up, switch")
+			return errors.New("missing command: choose from demo, up, switch, card")
 		},
 	}
-	root.AddCommand(demoCommand(), upCommand(), switchCommand())
+	root.AddCommand(demoCommand(), upCommand(), switchCommand(), cardCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	command, err := root.ExecuteContextC(ctx)
