@@ -41,6 +41,8 @@ var (
 )
 
 var samples = map[hal.Table]sample{
+	hal.Controls:    controlSample,
+	hal.Connections: connectionSample,
 	hal.Ports: {
 		nth: func(n uint32, version byte) hal.Entry { return hal.Port{ID: hal.PortID(n), MAC: hal.MAC{2, version}} },
 		edges: []hal.Entry{

@@ -11,7 +11,7 @@ import (
 
 // Rig is a device under test, with the hands that the suite needs around it.
 type Rig struct {
-	// Device is not yet running.
+	// Device is not yet running. A line card has the ports of [CardPorts].
 	Device hal.Device
 
 	// Port is a port with a cable on it. Arrive puts a frame on that cable
@@ -31,7 +31,8 @@ func Run(t *testing.T, rig Rig) {
 	s := &suite{Rig: rig}
 	t.Run("before Run", s.wantDisconnected)
 	s.watcher = Watch(t, rig.Device)
-	s.capacity = s.watcher.Connected(t).Capacity
+	description := s.watcher.Connected(t)
+	s.capacity = description.Capacity
 	s.tables = slices.Sorted(maps.Keys(s.capacity))
 	if len(s.tables) == 0 {
 		t.Fatal("the device has no tables")
@@ -46,12 +47,16 @@ func Run(t *testing.T, rig Rig) {
 	}
 	s.run(t, "malformed updates", s.malformed)
 	s.run(t, "partial failure", s.partialFailure)
-	s.run(t, "full table", s.full)
 	s.run(t, "concurrent use", s.concurrent)
 	s.run(t, "cancelled context", s.cancelled)
-	s.run(t, "counters", s.counters)
-	s.run(t, "packet in", s.packetIn)
-	s.run(t, "packet out", s.packetOut)
+	if s.isCard() {
+		s.cardOnly(t, description.Ports)
+	} else {
+		s.run(t, "full table", s.full)
+		s.run(t, "counters", s.counters)
+		s.run(t, "packet in", s.packetIn)
+		s.run(t, "packet out", s.packetOut)
+	}
 	s.run(t, "reconnection", s.reconnection)
 	s.watcher.Stop()
 	t.Run("after Run", s.wantDisconnected)
@@ -63,6 +68,8 @@ type suite struct {
 	capacity map[hal.Table]int
 	tables   []hal.Table
 }
+
+func (s *suite) isCard() bool { return slices.Contains(s.tables, hal.Connections) }
 
 // run gives test an empty device.
 func (s *suite) run(t *testing.T, name string, test func(*testing.T)) {

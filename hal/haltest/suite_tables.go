@@ -169,7 +169,11 @@ func (s *suite) reconnection(t *testing.T) {
 		s.write(t, hal.Insert, nil, entry)
 		held = append(held, entry)
 	}
-	s.packetOut(t)
+	if s.isCard() {
+		s.controlCircuit(t)
+	} else {
+		s.packetOut(t)
+	}
 }
 
 func (s *suite) wantDisconnected(t *testing.T) {
