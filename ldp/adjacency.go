@@ -53,9 +53,12 @@ func (r *Router) hear(l *link, h hello) (problem string) {
 
 	// A neighbour that restarted has forgotten us, though we remember it.
 	forgotten := s.conn == nil && !s.greeted
-	if h.Targeted && h.RequestTargeted && !l.speaking {
+	switch {
+	case h.Targeted && !h.RequestTargeted && !r.initiates(l):
+		r.hush(l) // two routers that only answer would keep each other going
+	case h.Targeted && !l.speaking:
 		r.speak(l)
-	} else if isNew || holdChanged || reconfigured || forgotten {
+	case isNew || holdChanged || reconfigured || forgotten:
 		r.triggerHello(l)
 	}
 	s.greeted = true

@@ -26,6 +26,7 @@ func (r *Router) ask(f *fec, p *peer, owner *binding) {
 		m := wire.Message{Type: wire.LabelRequest}
 		r.requestAttributes(f, owner).fill(&m)
 		l.request.state, l.request.id = outstanding, r.sendAbout(p, f.prefix, label.None, &m)
+		l.request.overtaken = false
 		p.outstanding[l.request.id] = l.request
 	}
 }
@@ -58,6 +59,7 @@ func (r *Router) receiveRefusal(p *peer, status wire.Status) {
 func (r *Router) loseLabel(f *fec, l *leg, cause wire.StatusCode) {
 	l.fill(label.None, nil)
 	if l.is(outstanding) {
+		l.request.overtaken = true
 		return
 	}
 	if !r.needs(f, l) || !r.mustAsk(l.peer) {

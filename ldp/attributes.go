@@ -18,8 +18,10 @@ type attributes struct {
 
 func attributesOf(m *wire.Message) *attributes {
 	var opaque []wire.TLV
+	room := maxOpaqueBytes
 	for _, tlv := range m.Unknown {
-		if tlv.Forward {
+		if tlv.Forward && len(opaque) < maxOpaqueTLVs && len(tlv.Value) <= room {
+			room -= len(tlv.Value)
 			tlv.Value = bytes.Clone(tlv.Value)
 			opaque = append(opaque, tlv)
 		}
@@ -138,13 +140,18 @@ func (r *Router) circuitsOut(f *fec) *Circuits {
 }
 
 // worst combines the attributes of two equal-cost paths, so that a loop in
-// either is found.
-func worst(a, b attributes) attributes {
+// either is found. Routers upstream take the vector's length for the path's, so
+// the union stops at half the limit; the hop count finds what it leaves out.
+func (r *Router) worst(a, b attributes) attributes {
+	room := int(r.config.MaxHops) / 2
+	if len(a.vector)+len(b.vector) > room && len(b.vector) > len(a.vector) {
+		a.vector, b.vector = b.vector, a.vector
+	}
 	a.counted = a.counted || b.counted
 	a.hops = either(a.hops == 0 || b.hops == 0, 0, max(a.hops, b.hops))
 	a.vector = slices.Clip(a.vector)
 	for _, id := range b.vector {
-		if !slices.Contains(a.vector, id) {
+		if len(a.vector) < room && !slices.Contains(a.vector, id) {
 			a.vector = append(a.vector, id)
 		}
 	}

@@ -66,9 +66,9 @@ func (r *Router) judge(f *fec, b *binding) verdict {
 		switch l := f.legVia(p, b); {
 		case l == nil:
 		case l.label == label.None:
-			v.awaited = v.awaited || l.is(outstanding)
+			v.awaited = v.awaited || l.is(outstanding) && !l.request.overtaken
 		case labelled:
-			downstream = worst(downstream, l.attributes.orZero())
+			downstream = r.worst(downstream, l.attributes.orZero())
 		default:
 			downstream, labelled = l.attributes.orZero(), true
 		}
@@ -165,7 +165,7 @@ func (r *Router) retire(f *fec, b *binding) {
 	r.setState(b, withdrawn, nil)
 	for i := range b.holders {
 		if h := &b.holders[i]; h.withdraw == 0 {
-			h.withdraw = r.sendAbout(h.peer, f.prefix, b.label, &wire.Message{Type: wire.LabelWithdraw})
+			h.withdraw = r.sendWithdraw(h.peer, f, b)
 		}
 	}
 	r.settleWithdrawn(f, b)
@@ -191,10 +191,13 @@ func (r *Router) free(f *fec, b *binding) {
 	}
 }
 
-// setState also keeps count of the shared labels that End-of-LIB waits for.
+// setState also keeps count of the labels that End-of-LIB waits for.
 func (r *Router) setState(b *binding, state bindingState, failure error) {
-	awaited := func() int { return either(b.requester == nil && b.state == installing && b.failure == nil, 1, 0) }
-	r.installing -= awaited()
+	count := &r.installing
+	if b.requester != nil {
+		count = &b.requester.installing
+	}
+	*count -= either(b.state == installing && b.failure == nil, 1, 0)
 	b.state, b.failure = state, failure
-	r.installing += awaited()
+	*count += either(state == installing && failure == nil, 1, 0)
 }

@@ -9,13 +9,13 @@ import (
 
 // agreement is the labels of a session on an ATM or Frame Relay link.
 type agreement struct {
-	labels label.Set
-	parity label.Parity // of those that we assign
+	offered *Offer // the neighbour's
+	labels  label.Set
+	parity  label.Parity // of those that we assign
 }
 
 // agreeOnCircuits intersects the two offers (section 3.5.3), or says why it cannot.
 func (s *session) agreeOnCircuits(ours *Circuits, received *wire.CircuitParameters) (a agreement, problem string) {
-	s.offered = nil
 	switch {
 	case ours == nil && received == nil:
 		return a, ""
@@ -25,7 +25,7 @@ func (s *session) agreeOnCircuits(ours *Circuits, received *wire.CircuitParamete
 		return a, fmt.Sprintf("it offers no %v labels", ours.Kind)
 	}
 	theirs := ours.heard(received)
-	s.offered = &theirs
+	a.offered = &theirs
 	if a.labels = ours.Common(theirs); a.labels.Len() == 0 {
 		return a, fmt.Sprintf("it offers %v and this router %v", theirs, ours.Offer)
 	}

@@ -55,7 +55,7 @@ type InterfaceName string
 // Interface is a link on which LDP runs.
 type Interface struct {
 	Name          InterfaceName
-	HelloInterval time.Duration // default 5s
+	HelloInterval time.Duration // default 5s, or a third of the hold time if that is less
 	HelloHold     time.Duration // default 15s
 	KeepAliveHold time.Duration // default: the router's
 	Advertisement Advertisement // what to propose; on Ethernet both ends must say OnDemand
@@ -97,14 +97,14 @@ func (c Config) withDefaults() Config {
 	c.MaxPDULength = cmp.Or(c.MaxPDULength, wire.DefaultMaxPDULength)
 	c.EndOfLIBTimeout = cmp.Or(c.EndOfLIBTimeout, DefaultEndOfLIBTimeout)
 	c.RequestRetry = cmp.Or(c.RequestRetry, DefaultRequestRetry)
-	c.Targeted.HelloInterval = cmp.Or(c.Targeted.HelloInterval, DefaultTargetedInterval)
 	c.Targeted.HelloHold = cmp.Or(c.Targeted.HelloHold, DefaultTargetedHold)
+	c.Targeted.HelloInterval = cmp.Or(c.Targeted.HelloInterval, min(DefaultTargetedInterval, c.Targeted.HelloHold/3))
 	c.Limits = c.Limits.withDefaults()
 	c.Interfaces = slices.Clone(c.Interfaces)
 	for i := range c.Interfaces {
 		in := &c.Interfaces[i]
-		in.HelloInterval = cmp.Or(in.HelloInterval, DefaultHelloInterval)
 		in.HelloHold = cmp.Or(in.HelloHold, DefaultHelloHold)
+		in.HelloInterval = cmp.Or(in.HelloInterval, min(DefaultHelloInterval, in.HelloHold/3))
 		in.KeepAliveHold = cmp.Or(in.KeepAliveHold, c.KeepAliveHold)
 		if in.Circuits != nil {
 			in.Circuits, in.NonMerge = new(*in.Circuits), !in.Circuits.VCMerge
@@ -136,6 +136,9 @@ func (c Config) Validate() error {
 		}
 		if min(in.HelloInterval, in.HelloHold, in.KeepAliveHold) < 0 {
 			return fmt.Errorf("interface %q has a negative timer", in.Name)
+		}
+		if in.HelloInterval >= in.HelloHold {
+			return fmt.Errorf("interface %q has a Hello interval that is not below its hold time", in.Name)
 		}
 		if in.Circuits != nil {
 			if err := in.Circuits.validate(); err != nil {

@@ -17,6 +17,7 @@ type conn struct {
 	session *session // nil until an accepted connection's Initialization says which
 	peer    *peer    // nil until operational
 	closed  bool
+	doom    string // why it is about to be
 
 	distant  bool // it was opened from more than one hop away
 	guarded  bool // GTSM is on
@@ -24,8 +25,10 @@ type conn struct {
 	proposal proposal
 	terms    terms
 
-	input     []byte // the start of a PDU, or all that has come while parked
-	parked    bool   // its Initialization came before its Hello
+	input     []byte // what has come and has not been handled, from the start of a PDU
+	handled   int    // bytes of that PDU's messages
+	helloWait timers.Timer
+	parked    bool // its Initialization came before its Hello
 	lastHeard time.Time
 	silence   timers.Timer // runs out when the peer is silent
 
@@ -123,6 +126,7 @@ func (r *Router) hangUp(c *conn) {
 	c.closed = true
 	r.clock.Stop(&c.silence)
 	r.clock.Stop(&c.keepAlive)
+	r.clock.Stop(&c.helloWait)
 	delete(r.conns, c.id)
 	r.out.Closes = append(r.out.Closes, Close{c.id, c.output.Take(nil)})
 }

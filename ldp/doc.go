@@ -16,6 +16,7 @@
 // and bindings, which are labels for upstream peers (binding.go). Appendix A
 // gives one procedure for each event and mode. Here an event only records a
 // fact about the FEC and calls settle, which works out from all the facts what
-// to request, release, install, advertise and withdraw. The effect is the same,
-// as the appendix demands, and does not depend on the order of events.
+// to request, release, install, advertise and withdraw. The effect does not
+// depend on the order of events. docs/conformance.md lists where it departs from
+// the appendix's.
 package ldp

@@ -9,6 +9,7 @@ import (
 
 // endOfLIB is the state of RFC 5919 in both directions of a session.
 type endOfLIB struct {
+	welcome     bool // the peer said at set-up that it can take one
 	owed        bool
 	state       EndOfLIBState
 	lastMapping time.Time
@@ -29,11 +30,11 @@ const (
 // sendEndOfLIB follows the last mapping that p is owed, once the device has
 // answered for every label that is still to come.
 func (r *Router) sendEndOfLIB(p *peer) {
-	if !p.endOfLIB.owed || r.installing > 0 {
+	if !r.endOfLIBIsDue(p) {
 		return
 	}
 	p.endOfLIB.owed, p.wildcard = false, wire.Optional[wire.MessageID]{}
-	if p.can(wire.UnrecognizedNotifications) { // RFC 5919 section 4
+	if p.endOfLIB.welcome && p.can(wire.UnrecognizedNotifications) { // RFC 5919 section 4
 		r.send(p.conn, &wire.Message{
 			Type:   wire.Notification,
 			Status: wire.Some(wire.EndOfLIB.About(0, 0)),
@@ -42,10 +43,14 @@ func (r *Router) sendEndOfLIB(p *peer) {
 	}
 }
 
+func (r *Router) endOfLIBIsDue(p *peer) bool {
+	return p.endOfLIB.owed && either(p.onDemand, p.installing, r.installing) == 0
+}
+
 // resumeEndOfLIB wakes the peers whose End-of-LIB waited for the device.
 func (r *Router) resumeEndOfLIB() {
 	for _, p := range r.peers {
-		if p.endOfLIB.owed && r.installing == 0 {
+		if r.endOfLIBIsDue(p) {
 			r.wake(p.conn)
 		}
 	}

@@ -25,6 +25,7 @@ func (r *Router) settle(f *fec) {
 	r.programIngress(f)
 	r.settleShared(f)
 	if len(f.bindings) > 0 {
+		r.work += len(f.bindings)
 		each(&f.bindings, func(b *binding) { r.settleBinding(f, b) })
 		r.settleLegs(f) // a binding that went takes its leg along
 		r.programIngress(f)

@@ -67,14 +67,20 @@ func (r *Router) sendInit(c *conn) {
 
 // receiveInit follows section 2.5.3.
 func (r *Router) receiveInit(c *conn, sender wire.ID, m *wire.Message) {
-	passive := c.session == nil
-	if passive && !r.adopt(c, sender, m) {
-		return
-	}
+	s, passive := c.session, c.session == nil
 	if passive {
-		c.proposal = r.propose(c.session)
+		if s = r.sessionFor(c, sender, m); s == nil {
+			return
+		}
+		c.proposal, c.output.Sender = r.propose(s), s.local
 	}
-	terms, code, why := r.negotiate(c, m)
+	terms, code, why := r.negotiate(s, &c.proposal, m)
+	if passive && (code == wire.Success || s.conn == nil) { // a bad attempt must not end a good session
+		r.adopt(c, s)
+	}
+	if s.conn == c {
+		s.offered = terms.agreement.offered
+	}
 	if code != wire.Success {
 		r.reject(c, code, m, why)
 		return
@@ -90,14 +96,14 @@ func (r *Router) receiveInit(c *conn, sender wire.ID, m *wire.Message) {
 	r.sendKeepAlives(c)
 }
 
-func (r *Router) negotiate(c *conn, m *wire.Message) (t terms, code wire.StatusCode, why string) {
-	ours, theirs := &c.proposal, m.Session
+func (r *Router) negotiate(s *session, ours *proposal, m *wire.Message) (t terms, code wire.StatusCode, why string) {
+	theirs := m.Session
 	t.keepAliveHold = time.Duration(min(ours.KeepAliveTime, theirs.KeepAliveTime)) * time.Second
 	t.maxPDULength = min(ours.PDULimit(), theirs.PDULimit())
 	t.advertisement = either(ours.OnDemand && theirs.OnDemand || ours.circuits != nil, OnDemand, Unsolicited)
-	t.agreement, why = c.session.agreeOnCircuits(ours.circuits, m.Circuits)
+	t.agreement, why = s.agreeOnCircuits(ours.circuits, m.Circuits)
 	switch {
-	case theirs.Receiver != c.session.local:
+	case theirs.Receiver != s.local:
 		return t, wire.RejectedNoHello, fmt.Sprintf("it is meant for %v", theirs.Receiver)
 	case theirs.Version != wire.Version:
 		return t, wire.BadProtocolVersion, fmt.Sprintf("it proposes version %d", theirs.Version)
@@ -110,7 +116,7 @@ func (r *Router) negotiate(c *conn, m *wire.Message) (t terms, code wire.StatusC
 	case why != "":
 		return t, wire.RejectedLabelRange, why
 	case ours.LoopDetection != theirs.LoopDetection || ours.PathVectorLimit != theirs.PathVectorLimit:
-		r.report(PeerMismatch, c.session.remote, "", "loop detection is %v with limit %d here, and %v with limit %d there",
+		r.report(PeerMismatch, s.remote, "", "loop detection is %v with limit %d here, and %v with limit %d there",
 			ours.LoopDetection, ours.PathVectorLimit, theirs.LoopDetection, theirs.PathVectorLimit)
 	}
 	return t, wire.Success, ""
@@ -127,32 +133,36 @@ func (r *Router) reject(c *conn, code wire.StatusCode, m *wire.Message, why stri
 	r.abortWith(c, &rejection, why)
 }
 
-// adopt ties an accepted connection to the session that its Initialization
-// names. If it cannot, it parks or closes the connection.
-func (r *Router) adopt(c *conn, sender wire.ID, m *wire.Message) bool {
-	s := r.sessionBetween(m.Session.Receiver, sender)
-	switch {
+// sessionFor returns the session that an accepted connection's Initialization
+// names. If there is none for it, it parks or closes the connection.
+func (r *Router) sessionFor(c *conn, sender wire.ID, m *wire.Message) *session {
+	switch s := r.sessionBetween(m.Session.Receiver, sender); {
 	case s == nil:
 		c.parked = true
-		if !c.keepAlive.Running() { // idle until the set-up succeeds, so free for this
+		if !c.helloWait.Running() {
 			status := wire.RejectedNoHello.About(m.Type, m.ID)
-			r.clock.Set(&c.keepAlive, helloWait, func() { r.abortAbout(c, status, "no Hello came") })
+			r.clock.Set(&c.helloWait, helloWait, func() { r.abortAbout(c, status, "no Hello came") })
 		}
-		return false
 	case s.active || s.transport != c.remote:
 		r.reject(c, wire.RejectedNoHello, m, "its Hellos call for another connection")
-		return false
 	case c.distant && r.wantsGTSM(s):
 		r.end(c, "")
 		s.lastReset = "GTSM refused a connection from more than one hop away"
-		return false
-	case s.conn != nil:
+	default:
+		return s
+	}
+	return nil
+}
+
+// adopt makes an accepted connection the session's.
+func (r *Router) adopt(c *conn, s *session) {
+	if s.conn != nil {
 		r.abort(s.conn, wire.Shutdown, "the peer opened a new connection")
 	}
+	r.clock.Stop(&c.helloWait)
 	r.halfOpen = without(r.halfOpen, c)
-	c.session, s.conn, c.output.Sender = s, c, s.local
+	c.session, s.conn = s, c
 	r.guard(s)
-	return true
 }
 
 // resumeHalfOpen looks again at the connections that waited for a Hello from s.
@@ -160,7 +170,8 @@ func (r *Router) resumeHalfOpen(s *session) {
 	for _, c := range slices.Clone(r.halfOpen) {
 		if c.parked && c.remote == s.transport {
 			c.parked, c.received = false, messageCounts{}
-			r.Receive(c.id, nil)
+			for r.Receive(c.id, nil) { // a parked connection holds little
+			}
 		}
 	}
 }

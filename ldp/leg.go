@@ -28,6 +28,8 @@ type request struct {
 	state requestState
 	id    wire.MessageID // of the latest Label Request
 	retry timers.Timer
+	// overtaken says that an unasked label came and went while it was outstanding.
+	overtaken bool
 	// setbacks counts the refusals and withdrawals since the label was last stable.
 	setbacks int
 	lastLoss time.Time

@@ -104,9 +104,13 @@ func (r *Router) speak(l *link) {
 	}
 }
 
-func (r *Router) silence(l *link, why string) {
+func (r *Router) hush(l *link) {
 	l.speaking = false
 	r.clock.Stop(&l.hello)
+}
+
+func (r *Router) silence(l *link, why string) {
+	r.hush(l)
 	for len(l.adjacencies) > 0 {
 		r.dropAdjacency(l.adjacencies[0], wire.Shutdown, why)
 	}

@@ -13,13 +13,13 @@ func (r *Router) receiveMapping(p *peer, m *wire.Message) {
 	p.endOfLIB.lastMapping = r.clock.Now()
 	received := attributesOf(m)
 	for _, prefix := range m.FEC.Prefixes {
-		if limit := r.config.Limits.BindingsPerPeer; p.stored >= limit {
-			r.abortAbout(p.conn, wire.Shutdown.About(m.Type, m.ID), fmt.Sprintf("it reached the limit of %d bindings", limit))
-			return
-		}
 		f := r.fecs.ensure(prefix)
 		if r.takeMapping(p, f, m, received) {
 			r.settle(f) // LMp.14-31
+		}
+		if limit := r.config.Limits.BindingsPerPeer; p.stored > limit {
+			r.abortAbout(p.conn, wire.Shutdown.About(m.Type, m.ID), fmt.Sprintf("it passed the limit of %d bindings", limit))
+			return
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package ldp
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -18,7 +19,8 @@ func (r *Router) receiveFatal(c *conn, m *wire.Message) {
 	}
 	why := fmt.Sprintf("received %v", code)
 	if code == wire.RejectedLabelRange && c.proposal.circuits != nil {
-		if _, problem := c.session.agreeOnCircuits(c.proposal.circuits, m.Circuits); m.Circuits != nil && problem != "" {
+		failed, problem := c.session.agreeOnCircuits(c.proposal.circuits, m.Circuits)
+		if c.session.offered = cmp.Or(failed.offered, c.terms.agreement.offered); m.Circuits != nil && problem != "" {
 			why += ": " + problem
 		}
 	}

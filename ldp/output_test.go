@@ -63,10 +63,7 @@ func TestSlowPeerIsSentOnlyTheLatestState(t *testing.T) {
 	if closes := router.Output().Closes; len(closes) > 0 {
 		t.Fatal("the session was closed")
 	}
-	sent := map[wire.MessageType]int{}
-	for data := router.Pull(conn, nil); data != nil; data = router.Pull(conn, data) {
-		decodeAll(t, data, func(wire.PDU) {}, func(m *wire.Message) { sent[m.Type]++ })
-	}
+	sent := drain(t, router, conn)
 	if sent[wire.LabelMapping] != count || sent[wire.LabelWithdraw] != 0 {
 		t.Errorf("sent %v for %d routes", sent, count)
 	}

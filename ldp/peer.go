@@ -33,14 +33,16 @@ type peer struct {
 
 	// The peer as an upstream router. The sets are of FECs, and speak of the
 	// shared binding of each.
-	owed      bitset.Set // it may have to be sent a mapping
-	holds     bitset.Set
-	released  bitset.Set                    // it gave the label back and gets it again only on request
-	looped    bitset.Set                    // it did so because it saw a loop
-	repeated  map[int]wire.MessageID        // the latest mapping, if it has had several
-	wildcard  wire.Optional[wire.MessageID] // its typed wildcard request, until answered
-	refused   bool                          // it was told No Label Resources
-	restraint timers.Timer                  // spaces out Label Resources Available
+	owed       bitset.Set // it may have to be sent a mapping
+	holds      bitset.Set
+	released   bitset.Set                    // it gave the label back and gets it again only on request
+	looped     bitset.Set                    // it did so because it saw a loop
+	repeated   map[int]wire.MessageID        // the latest mapping, if it has had several
+	wildcard   wire.Optional[wire.MessageID] // its typed wildcard request, until answered
+	unreleased int                           // withdrawals that it has yet to answer
+	installing int                           // its requests that wait for the device
+	refused    bool                          // it was told No Label Resources
+	restraint  timers.Timer                  // spaces out Label Resources Available
 
 	errors    uint64
 	badLabels uint64
@@ -65,6 +67,7 @@ func (r *Router) addPeer(c *conn) {
 		p.pool.Reshape(c.terms.agreement.labels, c.terms.agreement.parity)
 	}
 	c.peer = p
+	p.endOfLIB.welcome = p.can(wire.UnrecognizedNotifications)
 	r.peers = append(r.peers, p)
 	r.sendAddresses(p, wire.Address, r.addresses)
 	if r.updateSharing() {

@@ -7,63 +7,76 @@ import (
 	"github.com/splice-mpls/splice/ldp/wire"
 )
 
-// Receive handles bytes from a connection. It does not keep data.
-func (r *Router) Receive(id ConnID, data []byte) {
+// workPerTurn is how many FECs and bindings one call of Receive may visit on
+// top of reading its messages: a few milliseconds' worth.
+const workPerTurn = 100_000
+
+// Receive handles bytes from a connection. It does not keep data. A few bytes,
+// such as a wildcard, can mean much work, so it may stop early and report that
+// there is more. Let others have a turn, and then call it again without data.
+func (r *Router) Receive(id ConnID, data []byte) (more bool) {
 	c := r.conns[id]
 	if c == nil || c.state == NonExistent {
-		return
+		return false
 	}
 	if len(c.input) > 0 {
 		c.input = append(c.input, data...)
 		data = c.input
 	}
-	for !c.closed && !c.parked {
+	for r.work = 0; !c.closed && !c.parked && r.work < workPerTurn; {
 		pdu, rest, err := wire.SplitPDU(data, c.terms.maxPDULength)
 		if err != nil {
 			r.complain(c, err)
-			return
+			return false
 		}
 		if pdu.Messages == nil {
 			break
 		}
-		if r.receivePDU(c, pdu); !c.parked {
-			data = rest
+		if r.receivePDU(c, pdu); c.handled == len(pdu.Messages) {
+			data, c.handled = rest, 0
 		}
 	}
 	c.input = append(c.input[:0], data...)
 	if c.parked && !c.closed && len(c.input) > 2*wire.DefaultMaxPDULength {
 		r.abort(c, wire.RejectedNoHello, "it kept sending without a Hello")
 	}
+	return !c.closed && r.work >= workPerTurn
 }
 
+// receivePDU goes on with a PDU for as long as it may.
 func (r *Router) receivePDU(c *conn, pdu wire.PDU) {
 	c.lastHeard = r.clock.Now()
-	m := &r.received
-	for messages := pdu.Messages; len(messages) > 0 && !c.closed && !c.parked; {
+	for m := &r.received; c.handled < len(pdu.Messages) && !c.closed && r.work < workPerTurn; {
 		if c.session != nil && pdu.Sender != c.session.remote {
 			r.abort(c, wire.BadLDPIdentifier, fmt.Sprintf("a PDU came from %v", pdu.Sender))
 			return
 		}
-		var err error
-		messages, err = m.Decode(messages)
-		if m.Type.Known() {
-			c.received.add(m.Type)
+		rest, err := m.Decode(pdu.Messages[c.handled:])
+		if r.receiveMessage(c, pdu.Sender, m, err); c.parked {
+			return
 		}
-		switch {
-		case m.Type == wire.Notification && m.Status.Value.Fatal: // whatever else it carries
-			r.receiveFatal(c, m)
-		case c.state != Operational && !c.expects(m.Type) && !isFatal(err):
-			// Section 2.5.3: until then the U bit does not count.
-			r.reject(c, wire.Shutdown, m, fmt.Sprintf("an unexpected %v came in state %v", m.Type, c.state))
-		case err != nil:
-			r.complain(c, err)
-		case c.state == Operational:
-			r.receiveOperational(c.peer, m)
-		case m.Type == wire.Initialization:
-			r.receiveInit(c, pdu.Sender, m)
-		default:
-			r.becomeOperational(c)
-		}
+		c.handled = len(pdu.Messages) - len(rest)
+	}
+}
+
+func (r *Router) receiveMessage(c *conn, sender wire.ID, m *wire.Message, malformed error) {
+	if m.Type.Known() {
+		c.received.add(m.Type)
+	}
+	switch {
+	case m.Type == wire.Notification && m.Status.Value.Fatal: // whatever else it carries
+		r.receiveFatal(c, m)
+	case c.state != Operational && !c.expects(m.Type) && !isFatal(malformed):
+		// Section 2.5.3: until then the U bit does not count.
+		r.reject(c, wire.Shutdown, m, fmt.Sprintf("an unexpected %v came in state %v", m.Type, c.state))
+	case malformed != nil:
+		r.complain(c, malformed)
+	case c.state == Operational:
+		r.receiveOperational(c.peer, m)
+	case m.Type == wire.Initialization:
+		r.receiveInit(c, sender, m)
+	default:
+		r.becomeOperational(c)
 	}
 }
 
@@ -92,6 +105,9 @@ func (r *Router) receiveLabelMessage(p *peer, m *wire.Message) {
 	if code := unsupported(m.FEC); code != wire.Success {
 		r.notify(p.conn, code.About(m.Type, m.ID))
 		return
+	}
+	if m.FEC.Wildcard != wire.NoWildcard {
+		r.work += r.fecs.size
 	}
 	switch m.Type {
 	case wire.LabelMapping:

@@ -18,24 +18,28 @@ func (r *Router) Reconfigure(config Config) error {
 	if config.RouterID != r.config.RouterID || config.TransportAddress != r.config.TransportAddress || config.Offload != r.config.Offload {
 		return errors.New("the router ID, the transport address and the use of devices can change only with a restart")
 	}
-	r.config = config
 	r.sequence++ // section 3.5.2.1: lets an active peer skip its back-off
-	r.applyConfig()
+	r.applyConfig(config)
 	return nil
 }
 
-func (r *Router) applyConfig() {
+func (r *Router) applyConfig(config Config) {
+	proposed := map[*session]proposal{}
+	for _, s := range r.sessions {
+		proposed[s] = r.propose(s)
+	}
+	r.config = config
 	r.platform.Reshape(label.NewSet(label.GenericRange(r.config.LabelRange)), label.OddAndEven)
 	r.configureLinks()
 	for _, s := range slices.Clone(r.sessions) {
-		r.configureSession(s)
+		r.configureSession(s, proposed[s])
 	}
 	r.updateSharing()
 	r.routes.resolve(r.resolve)
 	r.reviewAll()
 }
 
-func (r *Router) configureSession(s *session) {
+func (r *Router) configureSession(s *session, proposed proposal) {
 	before := s.settings
 	s.settings = r.config.neighbor(s.remote.LSR)
 	if reason := r.refuseNeighbor(s.settings, s.transport); reason != "" {
@@ -44,8 +48,9 @@ func (r *Router) configureSession(s *session) {
 		}
 		return
 	}
-	c := s.conn
-	if c != nil && (before.Password != s.settings.Password || c.state > Initialized && !c.proposal.equal(r.propose(s))) {
+	// A session keeps its terms when it loses the link that they came from.
+	c, now := s.conn, r.propose(s)
+	if c != nil && (before.Password != s.settings.Password || c.state > Initialized && !proposed.equal(now) && !c.proposal.equal(now)) {
 		r.abort(c, wire.Shutdown, "the configuration changed")
 	}
 	r.guard(s)

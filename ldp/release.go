@@ -63,6 +63,7 @@ func (r *Router) releaseOne(p *peer, f *fec, m *wire.Message) bool {
 			return false
 		}
 		b.holders = slices.Delete(b.holders, i, i+1) // LRl.2, LRl.4
+		p.unreleased -= either(wasWithdrawn, 1, 0)
 		if b != f.shared {
 			r.retire(f, b)
 		}

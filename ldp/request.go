@@ -159,7 +159,7 @@ func (r *Router) receiveAbort(p *peer, m *wire.Message) {
 // returns how many of its sessions can do that (RFC 5918).
 func (r *Router) Refresh(id wire.ID) int {
 	sessions := slices.DeleteFunc(r.sessionsWith(id), func(s *session) bool {
-		return s.peer() == nil || s.peer().onDemand || !s.peer().can(wire.TypedWildcards)
+		return s.peer() == nil || s.peer().onDemand || s.peer().blocked || !s.peer().can(wire.TypedWildcards)
 	})
 	for _, s := range sessions {
 		r.send(s.conn, &wire.Message{Type: wire.LabelRequest, FEC: wire.AllPrefixes(wire.IPv4)})

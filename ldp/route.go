@@ -58,6 +58,7 @@ func (r *Router) resolveNextHops() {
 	if !r.routes.resolve(r.resolve) {
 		return
 	}
+	r.work += r.fecs.size
 	for f := range r.fecs.all() {
 		if f.route != nil && f.route.changed {
 			r.review(f)

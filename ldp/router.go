@@ -32,7 +32,7 @@ type Router struct {
 	sessions    []*session
 	conns       map[ConnID]*conn
 	halfOpen    []*conn // accepted, and not yet a session's; oldest first
-	overflowed  []*conn
+	doomed      []*conn // past a limit, and closed by the next Output
 	lastConn    ConnID
 
 	// Label distribution.
@@ -48,6 +48,7 @@ type Router struct {
 	installing int        // such labels that the device has yet to answer for
 	generation Generation
 
+	work     int          // done in the current call of Receive
 	received wire.Message // reused, so that decoding allocates nothing
 	scratch  []Path
 }
@@ -58,8 +59,7 @@ func NewRouter(config Config, now time.Time) (*Router, error) {
 		return nil, err
 	}
 	r := &Router{
-		config: config.withDefaults(),
-		id:     wire.LSRIDFrom(config.RouterID),
+		id: wire.LSRIDFrom(config.RouterID),
 		// A restart may have changed the configuration, so it changes the number.
 		sequence: uint32(now.Unix()),
 		up:       map[InterfaceName]bool{},
@@ -68,7 +68,7 @@ func NewRouter(config Config, now time.Time) (*Router, error) {
 		platform: label.NewPool(label.Set{}, label.OddAndEven),
 	}
 	r.clock.Advance(now)
-	r.applyConfig()
+	r.applyConfig(config.withDefaults())
 	return r, nil
 }
 
@@ -87,8 +87,8 @@ func (r *Router) Deadline() time.Time {
 // Output returns, once, all that the calls since the last Output gave rise to.
 func (r *Router) Output() Output {
 	// These would disturb the procedure that causes them, so they wait until here.
-	for r.closeOverflowed(); r.feedStarved(); {
-		r.closeOverflowed()
+	for r.closeDoomed(); r.feedStarved(); {
+		r.closeDoomed()
 	}
 	r.announceResources()
 	r.resumeEndOfLIB()

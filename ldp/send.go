@@ -46,8 +46,7 @@ func (r *Router) send(c *conn, m *wire.Message) wire.MessageID { // A.2.5
 		c.lastID++ // in a Status, zero means no message
 	}
 	m.ID = c.lastID
-	limit := r.config.Limits.QueuedBytes
-	if c.closed || c.state == NonExistent || c.output.Len() > limit {
+	if c.closed || c.state == NonExistent || c.doom != "" {
 		return m.ID
 	}
 	if !c.output.Add(m) {
@@ -55,22 +54,13 @@ func (r *Router) send(c *conn, m *wire.Message) wire.MessageID { // A.2.5
 		m.Details, m.Unknown = nil, nil
 		c.output.Add(m)
 	}
-	if c.output.Len() > limit {
-		r.overflowed = append(r.overflowed, c)
+	if limit := r.config.Limits.QueuedBytes; c.output.Len() > limit {
+		c.output.Take(nil)
+		r.doom(c, fmt.Sprintf("the peer has left %d bytes unread", limit))
 	}
 	c.sent.add(m.Type)
 	r.wake(c)
 	return m.ID
-}
-
-func (r *Router) closeOverflowed() {
-	for len(r.overflowed) > 0 { // closing one can overflow another
-		c := r.overflowed[0]
-		if r.overflowed = r.overflowed[1:]; !c.closed {
-			c.output.Take(nil)
-			r.abort(c, wire.Shutdown, fmt.Sprintf("the peer has left %d bytes unread", r.config.Limits.QueuedBytes))
-		}
-	}
 }
 
 func (r *Router) notify(c *conn, status wire.Status) { // A.2.4

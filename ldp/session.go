@@ -1,7 +1,9 @@
 package ldp
 
 import (
+	"cmp"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/splice-mpls/splice/ldp/internal/timers"
@@ -69,16 +71,13 @@ func (s *session) peer() *peer {
 	return s.conn.peer
 }
 
-// link returns the link whose settings the session takes: its first interface
-// by name, so that the order in which Hellos arrived does not matter.
+// link returns the link whose settings the session takes: one that cannot merge,
+// or else its first interface by name, so that the order of Hellos does not matter.
 func (s *session) link() *link {
-	chosen := s.adjacencies[0].link
-	for _, a := range s.adjacencies {
-		if !a.link.targeted() && (chosen.targeted() || a.link.Name < chosen.Name) {
-			chosen = a.link
-		}
-	}
-	return chosen
+	rank := func(l *link) int { return either(l.NonMerge, 0, either(l.targeted(), 2, 1)) }
+	return slices.MinFunc(s.adjacencies, func(a, b *adjacency) int {
+		return cmp.Or(rank(a.link)-rank(b.link), cmp.Compare(a.link.Name, b.link.Name))
+	}).link
 }
 
 // skipBackoff connects at once, if that is our role and there is no connection.

@@ -51,7 +51,7 @@ func (r *Router) withdrawShared(p *peer, f *fec) {
 	if !p.holds.Remove(f.index) {
 		return
 	}
-	id := r.sendAbout(p, f.prefix, f.shared.label, &wire.Message{Type: wire.LabelWithdraw})
+	id := r.sendWithdraw(p, f, f.shared)
 	f.shared.holders = append(f.shared.holders, holder{peer: p, since: p.repeated[f.index], withdraw: id})
 	delete(p.repeated, f.index)
 }

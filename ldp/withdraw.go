@@ -2,6 +2,7 @@ package ldp
 
 import (
 	"net/netip"
+	"slices"
 
 	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/ldp/wire"
@@ -49,4 +50,26 @@ func (r *Router) withdrawLegs(p *peer, f *fec, withdrawn label.Label) (held int)
 		}
 	})
 	return held
+}
+
+// sendWithdraw takes b's label back from p, which then owes a Release.
+func (r *Router) sendWithdraw(p *peer, f *fec, b *binding) wire.MessageID {
+	if p.unreleased++; p.unreleased > r.config.Limits.BindingsPerPeer || b.requester == nil && f.hoardedBy(p) {
+		r.doom(p.conn, "it does not release the labels that are withdrawn from it")
+	}
+	return r.sendAbout(p, f.prefix, b.label, &wire.Message{Type: wire.LabelWithdraw})
+}
+
+// hoardedBy reports whether p holds too many of the FEC's former shared labels.
+func (f *fec) hoardedBy(p *peer) bool {
+	if len(f.bindings) < maxUnreleasedPerFEC {
+		return false
+	}
+	held := 0
+	for _, b := range f.bindings {
+		if b.requester == nil && slices.ContainsFunc(b.holders, func(h holder) bool { return h.peer == p }) {
+			held++
+		}
+	}
+	return held >= maxUnreleasedPerFEC
 }

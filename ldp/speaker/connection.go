@@ -94,8 +94,10 @@ func (s *Speaker) read(c *connection) {
 	buffer := make([]byte, readSize)
 	for {
 		n, err := c.socket.Read(buffer)
-		if n > 0 && c.closing.Err() == nil {
-			s.do(func(r *ldp.Router) { r.Receive(c.id, buffer[:n]) })
+		for data, more := buffer[:n], n > 0; more && c.closing.Err() == nil; data = nil {
+			if !s.do(func(r *ldp.Router) { more = r.Receive(c.id, data) }) {
+				return
+			}
 		}
 		if err != nil {
 			s.fail(c, err)

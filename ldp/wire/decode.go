@@ -46,6 +46,7 @@ func (m *Message) decodeParameters(g grammar, b []byte) *Error {
 
 		var problem *Error
 		switch {
+		case kind != 0 && kind&allowed == 0 && !tlv.Ignorable: // out of place, but not unknown
 		case kind&allowed == 0:
 			problem = m.keepUnknown(tlv)
 		case length != anyLength && length != len(value):

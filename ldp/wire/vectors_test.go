@@ -107,7 +107,6 @@ var malformed = []struct {
 	{"TLV past its message", "0201 0008 00000009  8777 0001", wire.BadTLVLength},
 	{"half a TLV header", "0201 0006 00000009  8777", wire.BadTLVLength},
 	{"unknown TLV", "0201 0008 00000009  0777 0000", wire.UnknownTLV},
-	{"TLV of another message", "0201 0009 00000009  0103 0001 01", wire.UnknownTLV},
 	{"mapping without a label", "0400 000c 00000009  0100 0004 02000100", wire.MissingMessageParameters},
 	{"abort without a request", "0404 000c 00000009  0100 0004 02000100", wire.MissingMessageParameters},
 	{"empty FEC", "0401 0008 00000009  0100 0000", wire.MalformedTLVValue},

@@ -81,7 +81,9 @@ func (n *Network) transmit(from *end, data []byte) {
 			n.observe(from, data, n.arrived)
 			cut := len(data) * 2 / 3
 			r.Receive(to.id, data[:cut])
-			r.Receive(to.id, data[cut:])
+			for more := r.Receive(to.id, data[cut:]); more; {
+				more = r.Receive(to.id, nil)
+			}
 		})
 	})
 }
