@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/splice-mpls/splice/controller/fib"
 	"github.com/splice-mpls/splice/controller/internal/apiserver"
+	"github.com/splice-mpls/splice/controller/internal/ranges"
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/ldp"
 	"github.com/splice-mpls/splice/ldp/speaker"
@@ -36,6 +38,8 @@ func (b backend) Do(ctx context.Context, f func(*ldp.Router)) error {
 	}
 	return b.speaker.Do(ctx, f)
 }
+
+func (b backend) Ranges() *ranges.Manager { return b.ranges }
 
 func (b backend) Started() time.Time { return b.created }
 
@@ -79,7 +83,7 @@ func (d *device) describe(status fib.DeviceStatus) apiserver.Device {
 	described := apiserver.Device{
 		Name:      string(d.spec.Name),
 		Driver:    string(d.spec.Driver),
-		Address:   d.spec.Address,
+		Address:   cmp.Or(d.spec.Address, d.spec.Serial),
 		Connected: d.connected,
 		Since:     d.since,
 		LastError: d.cause,

@@ -16,6 +16,7 @@ import (
 	"github.com/splice-mpls/splice/controller/fib"
 	"github.com/splice-mpls/splice/controller/host"
 	"github.com/splice-mpls/splice/controller/internal/apiserver"
+	"github.com/splice-mpls/splice/controller/internal/ranges"
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/ldp"
 	"github.com/splice-mpls/splice/ldp/speaker"
@@ -41,6 +42,7 @@ type Controller struct {
 	created  time.Time
 	view     *hostView
 	resolver *resolver
+	ranges   *ranges.Manager
 	devices  []*device
 	ports    []*port
 
@@ -67,6 +69,14 @@ func New(options Options) (*Controller, error) {
 		stopped: make(chan struct{}),
 	}
 	c.resolver = newResolver(options.Host, c.log)
+	var warnings []error
+	var err error
+	if c.ranges, warnings, err = ranges.Open(options.Config); err != nil {
+		return nil, err
+	}
+	for _, warning := range warnings {
+		c.log.Warn("stored label ranges are not in force", zap.Error(warning))
+	}
 	devices := map[config.DeviceName]*device{}
 	for _, spec := range options.Config.Devices {
 		driver := options.Devices[spec.Name]
@@ -84,8 +94,16 @@ func New(options Options) (*Controller, error) {
 		if d == nil {
 			return nil, fmt.Errorf("interface %q is on device %q, which is not configured: add it to devices", spec.Name, spec.Device)
 		}
-		d.ports[spec.Port] = newPort(c, d, spec)
-		c.ports = append(c.ports, d.ports[spec.Port])
+		c.ports = append(c.ports, d.addPort(spec))
+	}
+	for _, card := range c.devices {
+		if f := card.spec.Fabric; f != nil {
+			d := devices[f.Switch]
+			if d == nil {
+				return nil, fmt.Errorf("card %q is cabled to %q, which is not configured: add it to devices", card.spec.Name, f.Switch)
+			}
+			d.cards[f.Port] = card
+		}
 	}
 	return c, nil
 }
@@ -152,6 +170,9 @@ func (c *Controller) run(ctx context.Context, fail context.CancelCauseFunc) erro
 
 	for _, d := range c.devices {
 		carrying.start(d.run)
+		if d.isCard() {
+			following.start(d.followLimits)
+		}
 	}
 	speaking := newStage(context.WithoutCancel(ctx))
 	speaking.start(c.speaker.Run)

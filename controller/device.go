@@ -19,7 +19,9 @@ type device struct {
 	spec       config.Device
 	driver     hal.Device
 	log        *zap.Logger
-	ports      map[hal.PortID]*port
+	ports      map[hal.PortID]*port   // by port on a switch, by channel on a card
+	cards      map[hal.PortID]*device // cabled to this switch, by its port
+	described  signal
 	stopping   <-chan struct{}
 
 	mu          sync.Mutex
@@ -37,8 +39,19 @@ func newDevice(c *Controller, spec config.Device, driver hal.Device) *device {
 		driver:     driver,
 		log:        c.log.With(zap.String("device", string(spec.Name))),
 		ports:      map[hal.PortID]*port{},
+		cards:      map[hal.PortID]*device{},
+		described:  newSignal(),
 		punts:      map[hal.PuntReason]uint64{},
 	}
+}
+
+func (d *device) addPort(spec config.Interface) *port {
+	id := spec.Port
+	if d.isCard() {
+		id = hal.PortID(len(d.ports) + 1)
+	}
+	d.ports[id] = newPort(d, id, spec)
+	return d.ports[id]
 }
 
 func (d *device) name() fib.DeviceName { return fib.DeviceName(d.spec.Name) }
@@ -57,6 +70,7 @@ func (d *device) Connected(description hal.Description) {
 	for _, p := range d.ports {
 		p.setDeviceLink(true)
 	}
+	d.described.raise()
 	d.controller.fib.Connected(d.name())
 	d.controller.resolver.everyone.raise()
 }
@@ -84,8 +98,10 @@ func (d *device) Disconnected(cause error) {
 }
 
 func (d *device) PortChanged(id hal.PortID, up bool) {
-	if p := d.ports[id]; p != nil {
-		p.setDeviceLink(up)
+	for _, p := range d.ports {
+		if p.spec.Port == id {
+			p.setDeviceLink(up)
+		}
 	}
 }
 
@@ -95,5 +111,7 @@ func (d *device) Received(packet hal.Packet) {
 	d.mu.Unlock()
 	if p := d.ports[packet.Port]; p != nil {
 		p.receive(packet)
+	} else if card := d.cards[packet.Port]; card != nil {
+		card.receiveFromFabric(packet)
 	}
 }

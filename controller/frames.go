@@ -34,11 +34,14 @@ func (p *port) receive(packet hal.Packet) {
 }
 
 func (p *port) carryToHost(ctx context.Context) {
-	isLocal := p.controller.view.isLocal
+	isLocal, forHost := p.controller.view.isLocal, punt.FromEthernet
+	if p.spec.HasCircuits() {
+		forHost = punt.FromCircuit
+	}
 	for {
 		select {
 		case packet := <-p.punted:
-			if frame, ok := punt.ForHost(packet, isLocal); ok {
+			if frame, ok := forHost(packet, isLocal); ok {
 				_, err := p.host.Write(frame)
 				p.noteLoss(err)
 			}
@@ -63,7 +66,7 @@ func (p *port) carryToDevice(ctx context.Context) error {
 
 func (p *port) send(ctx context.Context, frame []byte) (err error) {
 	for range busyAttempts {
-		if err = p.device.driver.Send(p.spec.Port, frame); !errors.Is(err, hal.ErrBusy) || ctx.Err() != nil {
+		if err = p.device.driver.Send(p.id, frame); !errors.Is(err, hal.ErrBusy) || ctx.Err() != nil {
 			break
 		}
 		time.Sleep(busyPause)

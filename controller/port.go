@@ -21,6 +21,7 @@ import (
 type port struct {
 	controller *Controller
 	device     *device
+	id         hal.PortID // as the device names it in packets
 	spec       config.Interface
 	log        *zap.Logger
 	mac        hal.MAC
@@ -35,10 +36,12 @@ type port struct {
 	carrierChanged signal
 }
 
-func newPort(c *Controller, d *device, spec config.Interface) *port {
+func newPort(d *device, id hal.PortID, spec config.Interface) *port {
+	c := d.controller
 	return &port{
 		controller:     c,
 		device:         d,
+		id:             id,
 		spec:           spec,
 		log:            c.log.With(zap.String("interface", string(spec.Name))),
 		punted:         make(chan hal.Packet, puntQueueLength),
@@ -58,8 +61,11 @@ func derivedMAC(routerID netip.Addr, name ldp.InterfaceName) hal.MAC {
 }
 
 func (p *port) open(routerID netip.Addr) (err error) {
-	p.mac = cmp.Or(p.spec.MAC, derivedMAC(routerID, p.spec.Name))
-	p.host, err = p.controller.options.Host.OpenPort(host.PortSpec{Name: p.spec.Name, MAC: p.mac, Address: p.spec.Address})
+	if !p.spec.HasCircuits() {
+		p.mac = cmp.Or(p.spec.MAC, derivedMAC(routerID, p.spec.Name))
+	}
+	spec := host.PortSpec{Name: p.spec.Name, MAC: p.mac, Address: p.spec.Address, PointToPoint: p.spec.HasCircuits()}
+	p.host, err = p.controller.options.Host.OpenPort(spec)
 	return err
 }
 

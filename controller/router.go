@@ -42,7 +42,7 @@ func (c *Controller) routerConfig() (ldp.Config, error) {
 	}
 	settings := c.options.Config.Router(id)
 	settings.Offload = len(c.devices) > 0
-	return settings, nil
+	return c.ranges.Configure(settings), nil
 }
 
 // defaultRouterID returns the highest loopback address, else the highest of
@@ -70,8 +70,12 @@ func (c *Controller) newFIB(ctx context.Context) *fib.FIB {
 	}
 	for _, d := range c.devices {
 		spec := fib.Device{Name: d.name(), Driver: d.driver}
-		for _, p := range d.ports {
-			spec.Ports = append(spec.Ports, fib.Port{Interface: p.spec.Name, ID: p.spec.Port, MAC: p.mac})
+		if d.isCard() {
+			spec.Card = d.asCard()
+		} else {
+			for _, p := range d.ports {
+				spec.Ports = append(spec.Ports, fib.Port{Interface: p.spec.Name, ID: p.spec.Port, MAC: p.mac})
+			}
 		}
 		options.Devices = append(options.Devices, spec)
 	}

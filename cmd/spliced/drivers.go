@@ -6,6 +6,7 @@ import (
 	"os"
 
 	"github.com/splice-mpls/splice/controller/config"
+	"github.com/splice-mpls/splice/drivers/linecard"
 	"github.com/splice-mpls/splice/drivers/p4rt"
 	"github.com/splice-mpls/splice/hal"
 )
@@ -13,13 +14,20 @@ import (
 func newDrivers(devices []config.Device) (map[config.DeviceName]hal.Device, error) {
 	drivers := map[config.DeviceName]hal.Device{}
 	for _, device := range devices {
-		driver, err := newP4Runtime(device)
+		driver, err := newDriver(device)
 		if err != nil {
 			return nil, fmt.Errorf("device %s: %w", device.Name, err)
 		}
 		drivers[device.Name] = driver
 	}
 	return drivers, nil
+}
+
+func newDriver(device config.Device) (hal.Device, error) {
+	if device.Driver == config.LineCard {
+		return linecard.New(linecard.Config{Serial: device.Serial, Baud: device.Baud, Address: device.Address, HostPort: device.HostPort})
+	}
+	return newP4Runtime(device)
 }
 
 func newP4Runtime(device config.Device) (driver *p4rt.Driver, err error) {

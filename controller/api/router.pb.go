@@ -1192,7 +1192,7 @@ var File_splice_v1_router_proto protoreflect.FileDescriptor
 
 const file_splice_v1_router_proto_rawDesc = "" +
 	"\n" +
-	"\x16splice/v1/router.proto\x12\tsplice.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17splice/v1/binding.proto\x1a\x16splice/v1/device.proto\x1a\x18splice/v1/neighbor.proto\"\x12\n" +
+	"\x16splice/v1/router.proto\x12\tsplice.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17splice/v1/binding.proto\x1a\x16splice/v1/device.proto\x1a\x18splice/v1/neighbor.proto\x1a\x15splice/v1/range.proto\"\x12\n" +
 	"\x10GetStatusRequest\"\xf6\x06\n" +
 	"\x11GetStatusResponse\x12\x1b\n" +
 	"\trouter_id\x18\x01 \x01(\tR\brouterId\x12+\n" +
@@ -1273,7 +1273,7 @@ const file_splice_v1_router_proto_rawDesc = "" +
 	"\tRetention\x12\x19\n" +
 	"\x15RETENTION_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11RETENTION_LIBERAL\x10\x01\x12\x1a\n" +
-	"\x16RETENTION_CONSERVATIVE\x10\x022\xfb\x05\n" +
+	"\x16RETENTION_CONSERVATIVE\x10\x022\x94\a\n" +
 	"\rRouterService\x12F\n" +
 	"\tGetStatus\x12\x1b.splice.v1.GetStatusRequest\x1a\x1c.splice.v1.GetStatusResponse\x12U\n" +
 	"\x0eListInterfaces\x12 .splice.v1.ListInterfacesRequest\x1a!.splice.v1.ListInterfacesResponse\x12O\n" +
@@ -1283,7 +1283,10 @@ const file_splice_v1_router_proto_rawDesc = "" +
 	"\x0eListForwarding\x12 .splice.v1.ListForwardingRequest\x1a!.splice.v1.ListForwardingResponse0\x01\x12L\n" +
 	"\vListDevices\x12\x1d.splice.v1.ListDevicesRequest\x1a\x1e.splice.v1.ListDevicesResponse\x12R\n" +
 	"\rClearNeighbor\x12\x1f.splice.v1.ClearNeighborRequest\x1a .splice.v1.ClearNeighborResponse\x12X\n" +
-	"\x0fRefreshNeighbor\x12!.splice.v1.RefreshNeighborRequest\x1a\".splice.v1.RefreshNeighborResponseB.Z,github.com/splice-mpls/splice/controller/apib\x06proto3"
+	"\x0fRefreshNeighbor\x12!.splice.v1.RefreshNeighborRequest\x1a\".splice.v1.RefreshNeighborResponse\x12I\n" +
+	"\n" +
+	"ListRanges\x12\x1c.splice.v1.ListRangesRequest\x1a\x1d.splice.v1.ListRangesResponse\x12L\n" +
+	"\vChangeRange\x12\x1d.splice.v1.ChangeRangeRequest\x1a\x1e.splice.v1.ChangeRangeResponseB.Z,github.com/splice-mpls/splice/controller/apib\x06proto3"
 
 var (
 	file_splice_v1_router_proto_rawDescOnce sync.Once
@@ -1330,6 +1333,10 @@ var file_splice_v1_router_proto_goTypes = []any{
 	(*Fec)(nil),                     // 27: splice.v1.Fec
 	(*ForwardingEntry)(nil),         // 28: splice.v1.ForwardingEntry
 	(*Device)(nil),                  // 29: splice.v1.Device
+	(*ListRangesRequest)(nil),       // 30: splice.v1.ListRangesRequest
+	(*ChangeRangeRequest)(nil),      // 31: splice.v1.ChangeRangeRequest
+	(*ListRangesResponse)(nil),      // 32: splice.v1.ListRangesResponse
+	(*ChangeRangeResponse)(nil),     // 33: splice.v1.ChangeRangeResponse
 }
 var file_splice_v1_router_proto_depIdxs = []int32{
 	21, // 0: splice.v1.GetStatusResponse.started_at:type_name -> google.protobuf.Timestamp
@@ -1354,17 +1361,21 @@ var file_splice_v1_router_proto_depIdxs = []int32{
 	15, // 19: splice.v1.RouterService.ListDevices:input_type -> splice.v1.ListDevicesRequest
 	17, // 20: splice.v1.RouterService.ClearNeighbor:input_type -> splice.v1.ClearNeighborRequest
 	19, // 21: splice.v1.RouterService.RefreshNeighbor:input_type -> splice.v1.RefreshNeighborRequest
-	3,  // 22: splice.v1.RouterService.GetStatus:output_type -> splice.v1.GetStatusResponse
-	6,  // 23: splice.v1.RouterService.ListInterfaces:output_type -> splice.v1.ListInterfacesResponse
-	8,  // 24: splice.v1.RouterService.GetDiscovery:output_type -> splice.v1.GetDiscoveryResponse
-	10, // 25: splice.v1.RouterService.ListNeighbors:output_type -> splice.v1.ListNeighborsResponse
-	12, // 26: splice.v1.RouterService.ListBindings:output_type -> splice.v1.ListBindingsResponse
-	14, // 27: splice.v1.RouterService.ListForwarding:output_type -> splice.v1.ListForwardingResponse
-	16, // 28: splice.v1.RouterService.ListDevices:output_type -> splice.v1.ListDevicesResponse
-	18, // 29: splice.v1.RouterService.ClearNeighbor:output_type -> splice.v1.ClearNeighborResponse
-	20, // 30: splice.v1.RouterService.RefreshNeighbor:output_type -> splice.v1.RefreshNeighborResponse
-	22, // [22:31] is the sub-list for method output_type
-	13, // [13:22] is the sub-list for method input_type
+	30, // 22: splice.v1.RouterService.ListRanges:input_type -> splice.v1.ListRangesRequest
+	31, // 23: splice.v1.RouterService.ChangeRange:input_type -> splice.v1.ChangeRangeRequest
+	3,  // 24: splice.v1.RouterService.GetStatus:output_type -> splice.v1.GetStatusResponse
+	6,  // 25: splice.v1.RouterService.ListInterfaces:output_type -> splice.v1.ListInterfacesResponse
+	8,  // 26: splice.v1.RouterService.GetDiscovery:output_type -> splice.v1.GetDiscoveryResponse
+	10, // 27: splice.v1.RouterService.ListNeighbors:output_type -> splice.v1.ListNeighborsResponse
+	12, // 28: splice.v1.RouterService.ListBindings:output_type -> splice.v1.ListBindingsResponse
+	14, // 29: splice.v1.RouterService.ListForwarding:output_type -> splice.v1.ListForwardingResponse
+	16, // 30: splice.v1.RouterService.ListDevices:output_type -> splice.v1.ListDevicesResponse
+	18, // 31: splice.v1.RouterService.ClearNeighbor:output_type -> splice.v1.ClearNeighborResponse
+	20, // 32: splice.v1.RouterService.RefreshNeighbor:output_type -> splice.v1.RefreshNeighborResponse
+	32, // 33: splice.v1.RouterService.ListRanges:output_type -> splice.v1.ListRangesResponse
+	33, // 34: splice.v1.RouterService.ChangeRange:output_type -> splice.v1.ChangeRangeResponse
+	24, // [24:35] is the sub-list for method output_type
+	13, // [13:24] is the sub-list for method input_type
 	13, // [13:13] is the sub-list for extension type_name
 	13, // [13:13] is the sub-list for extension extendee
 	0,  // [0:13] is the sub-list for field type_name
@@ -1378,6 +1389,7 @@ func file_splice_v1_router_proto_init() {
 	file_splice_v1_binding_proto_init()
 	file_splice_v1_device_proto_init()
 	file_splice_v1_neighbor_proto_init()
+	file_splice_v1_range_proto_init()
 	file_splice_v1_router_proto_msgTypes[7].OneofWrappers = []any{}
 	file_splice_v1_router_proto_msgTypes[9].OneofWrappers = []any{}
 	file_splice_v1_router_proto_msgTypes[11].OneofWrappers = []any{}

@@ -28,6 +28,8 @@ const (
 	RouterService_ListDevices_FullMethodName     = "/splice.v1.RouterService/ListDevices"
 	RouterService_ClearNeighbor_FullMethodName   = "/splice.v1.RouterService/ClearNeighbor"
 	RouterService_RefreshNeighbor_FullMethodName = "/splice.v1.RouterService/RefreshNeighbor"
+	RouterService_ListRanges_FullMethodName      = "/splice.v1.RouterService/ListRanges"
+	RouterService_ChangeRange_FullMethodName     = "/splice.v1.RouterService/ChangeRange"
 )
 
 // RouterServiceClient is the client API for RouterService service.
@@ -69,6 +71,14 @@ type RouterServiceClient interface {
 	// (RFC 5918). It fails with NOT_FOUND if the router has no such neighbour,
 	// and with FAILED_PRECONDITION if none of its sessions can do that.
 	RefreshNeighbor(ctx context.Context, in *RefreshNeighborRequest, opts ...grpc.CallOption) (*RefreshNeighborResponse, error)
+	// ListRanges returns the label ranges of ATM and Frame Relay interfaces. It
+	// fails with NOT_FOUND if the one that is asked for is not among them.
+	ListRanges(ctx context.Context, in *ListRangesRequest, opts ...grpc.CallOption) (*ListRangesResponse, error)
+	// ChangeRange stores a change to what an interface offers, and renegotiates
+	// that interface. It fails with INVALID_ARGUMENT for a range that no port
+	// could have, and with FAILED_PRECONDITION for one that this port cannot or
+	// that needs force. After a failure nothing has changed.
+	ChangeRange(ctx context.Context, in *ChangeRangeRequest, opts ...grpc.CallOption) (*ChangeRangeResponse, error)
 }
 
 type routerServiceClient struct {
@@ -187,6 +197,26 @@ func (c *routerServiceClient) RefreshNeighbor(ctx context.Context, in *RefreshNe
 	return out, nil
 }
 
+func (c *routerServiceClient) ListRanges(ctx context.Context, in *ListRangesRequest, opts ...grpc.CallOption) (*ListRangesResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ListRangesResponse)
+	err := c.cc.Invoke(ctx, RouterService_ListRanges_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *routerServiceClient) ChangeRange(ctx context.Context, in *ChangeRangeRequest, opts ...grpc.CallOption) (*ChangeRangeResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ChangeRangeResponse)
+	err := c.cc.Invoke(ctx, RouterService_ChangeRange_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // RouterServiceServer is the server API for RouterService service.
 // All implementations must embed UnimplementedRouterServiceServer
 // for forward compatibility.
@@ -226,6 +256,14 @@ type RouterServiceServer interface {
 	// (RFC 5918). It fails with NOT_FOUND if the router has no such neighbour,
 	// and with FAILED_PRECONDITION if none of its sessions can do that.
 	RefreshNeighbor(context.Context, *RefreshNeighborRequest) (*RefreshNeighborResponse, error)
+	// ListRanges returns the label ranges of ATM and Frame Relay interfaces. It
+	// fails with NOT_FOUND if the one that is asked for is not among them.
+	ListRanges(context.Context, *ListRangesRequest) (*ListRangesResponse, error)
+	// ChangeRange stores a change to what an interface offers, and renegotiates
+	// that interface. It fails with INVALID_ARGUMENT for a range that no port
+	// could have, and with FAILED_PRECONDITION for one that this port cannot or
+	// that needs force. After a failure nothing has changed.
+	ChangeRange(context.Context, *ChangeRangeRequest) (*ChangeRangeResponse, error)
 	mustEmbedUnimplementedRouterServiceServer()
 }
 
@@ -262,6 +300,12 @@ func (UnimplementedRouterServiceServer) ClearNeighbor(context.Context, *ClearNei
 }
 func (UnimplementedRouterServiceServer) RefreshNeighbor(context.Context, *RefreshNeighborRequest) (*RefreshNeighborResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method RefreshNeighbor not implemented")
+}
+func (UnimplementedRouterServiceServer) ListRanges(context.Context, *ListRangesRequest) (*ListRangesResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ListRanges not implemented")
+}
+func (UnimplementedRouterServiceServer) ChangeRange(context.Context, *ChangeRangeRequest) (*ChangeRangeResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ChangeRange not implemented")
 }
 func (UnimplementedRouterServiceServer) mustEmbedUnimplementedRouterServiceServer() {}
 func (UnimplementedRouterServiceServer) testEmbeddedByValue()                       {}
@@ -432,6 +476,42 @@ func _RouterService_RefreshNeighbor_Handler(srv interface{}, ctx context.Context
 	return interceptor(ctx, in, info, handler)
 }
 
+func _RouterService_ListRanges_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ListRangesRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RouterServiceServer).ListRanges(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RouterService_ListRanges_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RouterServiceServer).ListRanges(ctx, req.(*ListRangesRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RouterService_ChangeRange_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ChangeRangeRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RouterServiceServer).ChangeRange(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RouterService_ChangeRange_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RouterServiceServer).ChangeRange(ctx, req.(*ChangeRangeRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // RouterService_ServiceDesc is the grpc.ServiceDesc for RouterService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -466,6 +546,14 @@ var RouterService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "RefreshNeighbor",
 			Handler:    _RouterService_RefreshNeighbor_Handler,
+		},
+		{
+			MethodName: "ListRanges",
+			Handler:    _RouterService_ListRanges_Handler,
+		},
+		{
+			MethodName: "ChangeRange",
+			Handler:    _RouterService_ChangeRange_Handler,
 		},
 	},
 	Streams: []grpc.StreamDesc{

@@ -23,7 +23,8 @@ func (k checker) config(c *Config) error {
 	if len(c.Interfaces) == 0 {
 		return k.Errorf(&c.Interfaces, "interfaces is empty; list at least one, like [{name: eth0}]")
 	}
-	return cmp.Or(k.ldp(&c.LDP), k.devices(c.Devices), k.interfaces(c))
+	taken := claims{}
+	return cmp.Or(k.ldp(&c.LDP), k.devices(c, taken), k.interfaces(c, taken))
 }
 
 // claims holds the line of everything that may appear only once, by its description.
@@ -38,43 +39,54 @@ func (k checker) claim(taken claims, field any, format string, args ...any) erro
 	return nil
 }
 
-func (k checker) devices(devices []Device) error {
-	taken := claims{}
-	for i := range devices {
-		d := &devices[i]
+func (k checker) devices(c *Config, taken claims) error {
+	for i := range c.Devices {
+		d := &c.Devices[i]
+		isCard := d.Driver == LineCard
 		err := cmp.Or(
 			k.claim(taken, &d.Name, "device name %q", d.Name),
-			k.endpoint(&d.Address),
-			k.claim(taken, &d.Address, "device-id %d at %s", d.DeviceID, d.Address),
+			k.onlyFor(isCard, "a line card", key{"serial", &d.Serial}, key{"baud", &d.Baud}, key{"host-port", &d.HostPort}, key{"fabric", &d.Fabric}),
+			k.onlyFor(!isCard, "a switch", key{"device-id", &d.DeviceID}, key{"election-id", &d.ElectionID}, key{"tls", &d.TLS}, key{"pipeline", &d.Pipeline}),
 		)
+		if isCard {
+			err = cmp.Or(err, k.card(c, d, taken))
+		} else {
+			err = cmp.Or(err, k.p4Switch(d, taken))
+		}
 		if err != nil {
 			return err
 		}
-		if d.TLS != nil && (d.TLS.Cert == "") != (d.TLS.Key == "") {
-			return k.Errorf(&d.TLS, "tls has only one of cert and key; give both for mutual TLS, or neither")
-		}
 	}
 	return nil
 }
 
-func (k checker) endpoint(address *string) error {
+func (k checker) p4Switch(d *Device, taken claims) error {
+	switch {
+	case !k.Has(&d.Address):
+		return k.Errorf(d, "switch %s has no address; add one, like 127.0.0.1:9559", d.Name)
+	case d.TLS != nil && (d.TLS.Cert == "") != (d.TLS.Key == ""):
+		return k.Errorf(&d.TLS, "tls has only one of cert and key; give both for mutual TLS, or neither")
+	}
+	return cmp.Or(k.endpoint("address", &d.Address), k.claim(taken, &d.Address, "device-id %d at %s", d.DeviceID, d.Address))
+}
+
+func (k checker) endpoint(key string, address *string) error {
 	host, service, errSplit := net.SplitHostPort(*address)
 	port, errPort := strconv.ParseUint(service, 10, 16)
 	if errSplit != nil || errPort != nil || host == "" || port == 0 {
-		return k.Errorf(address, "address: %q is not a host and a TCP port; write it like 127.0.0.1:9559", *address)
+		return k.Errorf(address, "%s: %q is not a host and a port; write it like 127.0.0.1:9559", key, *address)
 	}
 	return nil
 }
 
-func (k checker) interfaces(c *Config) error {
-	taken := claims{}
+func (k checker) interfaces(c *Config, taken claims) error {
 	for i := range c.Interfaces {
 		link := &c.Interfaces[i]
-		err := cmp.Or(k.claim(taken, &link.Name, "interface name %q", link.Name), k.linkLDP(link))
+		err := cmp.Or(k.claim(taken, &link.Name, "interface name %q", link.Name), k.circuits(link), k.linkLDP(link))
 		if link.Device == "" {
 			err = cmp.Or(err, k.hostInterface(link))
 		} else {
-			err = cmp.Or(err, k.devicePort(c, link), k.claim(taken, &link.Port, "port %d of %s", link.Port, link.Device))
+			err = cmp.Or(err, k.devicePort(c, link), k.claimPort(c, link, taken))
 		}
 		if link.Address.IsValid() {
 			err = cmp.Or(err, k.hostAddress(&link.Address), k.claim(taken, &link.Address, "address %v", link.Address.Addr()))
@@ -98,12 +110,16 @@ func (k checker) hostInterface(link *Interface) error {
 
 func (k checker) devicePort(c *Config, link *Interface) error {
 	isWatched := func(other Interface) bool { return other.Device != "" && other.Name == link.WatchLink }
-	switch {
-	case !slices.ContainsFunc(c.Devices, func(d Device) bool { return d.Name == link.Device }):
+	switch driver := c.device(link.Device).Driver; {
+	case driver == "":
 		return k.Errorf(&link.Device, "unknown device %q; correct the name, or add it under devices", link.Device)
 	case !k.Has(&link.Port):
 		return k.Errorf(link, "%s is on device %s and has no port; add the port's number", link.Name, link.Device)
-	case link.Port == cpuPort:
+	case driver == LineCard && !link.HasCircuits():
+		return k.Errorf(link, "%s is Ethernet, and %s is a line card; add type: atm or frame-relay, or name a switch", link.Name, link.Device)
+	case driver == P4Runtime && link.HasCircuits():
+		return k.Errorf(&link.Type, "%s is a switch, which has no %s ports; name a line card", link.Device, link.Type)
+	case driver == P4Runtime && link.Port == cpuPort:
 		return k.Errorf(&link.Port, "port %d is the switch's CPU port; write the number of a front port", cpuPort)
 	case link.WatchLink != "" && slices.ContainsFunc(c.Interfaces, isWatched):
 		return k.Errorf(&link.WatchLink, "watch-link %s is an interface that Splice creates; name the link that the switch's port is bound to", link.WatchLink)

@@ -3,7 +3,7 @@
 //
 // A key is a tagged field of one of the structs here. Its default goes in
 // defaults.go, a new kind of value in values.go, and a rule that ties it to
-// other keys in check.go or check_ldp.go.
+// other keys in one of the check files.
 package config
 
 import (
@@ -13,6 +13,7 @@ import (
 	"go.uber.org/zap/zapcore"
 
 	"github.com/splice-mpls/splice/hal"
+	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/ldp"
 )
 
@@ -33,18 +34,36 @@ type DeviceName string
 // Driver says which protocol reaches a device.
 type Driver string
 
-// P4Runtime is the driver of a switch that runs Splice's P4 program.
-const P4Runtime Driver = "p4runtime"
+// The drivers.
+const (
+	P4Runtime Driver = "p4runtime" // of a switch that runs Splice's P4 program
+	LineCard  Driver = "linecard"  // of an ATM or Frame Relay card that speaks GSMP
+)
 
-// Device is a switch that forwards for the router.
+// Device is a switch or a line card that forwards for the router.
 type Device struct {
-	Name       DeviceName `yaml:"name,required"`
-	Driver     Driver     `yaml:"driver,required"`
-	Address    string     `yaml:"address,required"` // host:port
-	DeviceID   uint64     `yaml:"device-id"`
-	ElectionID uint64     `yaml:"election-id" min:"1"`
-	TLS        *TLS       `yaml:"tls"`      // nil: in the clear
-	Pipeline   *Pipeline  `yaml:"pipeline"` // nil: the built-in one
+	Name    DeviceName `yaml:"name,required"`
+	Driver  Driver     `yaml:"driver,required"`
+	Address string     `yaml:"address"` // host:port
+
+	// These are a switch's.
+	DeviceID   uint64    `yaml:"device-id"`
+	ElectionID uint64    `yaml:"election-id" min:"1"`
+	TLS        *TLS      `yaml:"tls"`      // nil: in the clear
+	Pipeline   *Pipeline `yaml:"pipeline"` // nil: the built-in one
+
+	// These are a card's.
+	Serial   string  `yaml:"serial"` // a device file, instead of Address
+	Baud     int     `yaml:"baud" min:"1200" max:"4000000"`
+	HostPort string  `yaml:"host-port"` // host:port, for UDP
+	Fabric   *Fabric `yaml:"fabric"`    // nil: it is not cabled to a switch
+}
+
+// Fabric is the cable between a card's Ethernet port and a switch.
+type Fabric struct {
+	Switch   DeviceName `yaml:"switch,required"`
+	Port     hal.PortID `yaml:"port,required" max:"510"`
+	CardPort hal.PortID `yaml:"card-port" max:"510"`
 }
 
 // TLS names the PEM files that secure the connection to a device.
@@ -64,17 +83,43 @@ type Pipeline struct {
 // LinkType says what an interface carries.
 type LinkType string
 
-// Ethernet is the type of an interface whose labels go in shim headers.
-const Ethernet LinkType = "ethernet"
+// The types of link.
+const (
+	Ethernet   LinkType = "ethernet"
+	ATM        LinkType = "atm"
+	FrameRelay LinkType = "frame-relay"
+)
 
 // Merge says whether several incoming labels may share an outgoing one on a link.
 type Merge string
 
 // The kinds of merging.
 const (
-	MergeVC   Merge = "vc"
-	MergeNone Merge = "none" // implies on-demand advertisement
+	MergeVC      Merge = "vc"
+	MergeNone    Merge = "none" // implies on-demand advertisement
+	MergeVP      Merge = "vp"
+	MergeVPAndVC Merge = "vp-vc"
 )
+
+// OfChannels reports whether single circuits, or Ethernet labels, can merge.
+func (m Merge) OfChannels() bool { return m == MergeVC || m == MergeVPAndVC }
+
+// OfPaths reports whether virtual paths can merge.
+func (m Merge) OfPaths() bool { return m == MergeVP || m == MergeVPAndVC }
+
+// MergeOf is the inverse of [Merge.OfChannels] and [Merge.OfPaths].
+func MergeOf(channels, paths bool) Merge {
+	switch {
+	case channels && paths:
+		return MergeVPAndVC
+	case channels:
+		return MergeVC
+	case paths:
+		return MergeVP
+	default:
+		return MergeNone
+	}
+}
 
 // Interface is a port of a device, for which the daemon creates a Linux
 // interface, or, without a Device, a Linux interface that exists already.
@@ -90,6 +135,14 @@ type Interface struct {
 	KeepAliveHold time.Duration     `yaml:"keepalive-hold" min:"1s" max:"65535s"`
 
 	Merge Merge `yaml:"merge"`
+
+	// These are for ATM and Frame Relay.
+	Ranges         []Range        `yaml:"ranges"` // none: see [Interface.Labels]
+	Directionality Directionality `yaml:"directionality"`
+	ControlVC      label.Label    `yaml:"control-vc"`
+	VPTunnel       *uint16        `yaml:"vp-tunnel" max:"4095"`
+	ControlDLCI    uint32         `yaml:"control-dlci" min:"1" max:"8388607"`
+	DLCIBits       uint8          `yaml:"dlci-bits"`
 
 	Device    DeviceName        `yaml:"device"`
 	Port      hal.PortID        `yaml:"port" max:"510"` // ports have 9 bits, and 511 drops

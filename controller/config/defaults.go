@@ -3,6 +3,8 @@ package config
 import (
 	"github.com/splice-mpls/splice/controller/api"
 	"github.com/splice-mpls/splice/controller/config/yamlfile"
+	"github.com/splice-mpls/splice/controller/fib"
+	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/ldp"
 )
 
@@ -24,8 +26,16 @@ func defaults() Config {
 // fillLists sets the defaults of list items, which exist only once decoded.
 func (c *Config) fillLists(source *yamlfile.Source) {
 	for i := range c.Devices {
-		fill(source, &c.Devices[i].DeviceID, 1)
-		fill(source, &c.Devices[i].ElectionID, 1)
+		if d := &c.Devices[i]; d.Driver == LineCard {
+			fill(source, &d.Baud, 115200)
+			fill(source, &d.HostPort, "127.0.0.1:6069")
+		} else {
+			fill(source, &d.DeviceID, 1)
+			fill(source, &d.ElectionID, 1)
+		}
+	}
+	if c.hasFabric() {
+		fill(source, &c.LDP.LabelRange, label.Span{Min: label.MinGeneric, Max: fib.FirstInnerLabel - 1})
 	}
 	for i := range c.Interfaces {
 		link := &c.Interfaces[i]
@@ -34,8 +44,14 @@ func (c *Config) fillLists(source *yamlfile.Source) {
 		fill(source, &link.HelloInterval, c.LDP.HelloInterval)
 		fill(source, &link.HelloHold, c.LDP.HelloHold)
 		fill(source, &link.KeepAliveHold, c.LDP.KeepAliveHold)
-		fill(source, &link.Merge, MergeVC)
-		if link.Merge == MergeNone {
+		fill(source, &link.Merge, MergeOf(!link.HasCircuits(), false))
+		if link.HasCircuits() {
+			fill(source, &link.Directionality, Bidirectional)
+		}
+		if link.Type == FrameRelay {
+			fill(source, &link.DLCIBits, narrowDLCI)
+		}
+		if link.Merge == MergeNone || link.HasCircuits() {
 			fill(source, &link.Advertisement, ldp.OnDemand)
 		} else {
 			fill(source, &link.Advertisement, c.LDP.Advertisement)

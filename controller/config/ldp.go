@@ -96,6 +96,7 @@ func (c Config) Router(routerID netip.Addr) ldp.Config {
 		DisableGTSM:      !l.GTSM,
 		Limits:           ldp.Limits(l.Limits),
 		Offload:          len(c.Devices) > 0,
+		TransitOnly:      c.transitOnly(),
 	}
 	for _, n := range l.Neighbors {
 		router.Neighbors = append(router.Neighbors, ldp.Neighbor{
@@ -115,7 +116,8 @@ func (c Config) Router(routerID netip.Addr) ldp.Config {
 				HelloHold:     link.HelloHold,
 				KeepAliveHold: link.KeepAliveHold,
 				Advertisement: link.Advertisement,
-				NonMerge:      link.Merge == MergeNone,
+				NonMerge:      !link.Merge.OfChannels(),
+				Circuits:      link.Circuits(nil),
 			})
 		}
 	}

@@ -125,7 +125,7 @@ func TestLDPFaults(t *testing.T) {
 		{"2.22", "2.3", "f:17: address 192.0.2.3, which can have only one password, is already used on line 16"},
 		{everyLDPKey, "ldp: {gtsm: no, neighbors: [{id: 192.0.2.2, gtsm: yes}]}\ninterfaces: [{name: a}]", "f:1: gtsm is off for the whole router"},
 		{"merge: none", "merge: none, advertisement: unsolicited", "f:22: merge: none needs"},
-		{"merge: none", "merge: vp-vc", "f:22: merge: vp-vc is for ATM"},
+		{"merge: none", "merge: vp-vc", "f:22: merge vp-vc is for ATM"},
 		{"hello-interval: 1s, ", "", "f:22: hello-interval 5s is not below hello-hold 3s"},
 		{"30s", "1.5s", "f:22: keepalive-hold: LDP cannot signal"},
 	} {

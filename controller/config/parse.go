@@ -64,7 +64,8 @@ func (c *Config) paths() []*string {
 	for i := range c.LDP.Neighbors {
 		paths = append(paths, &c.LDP.Neighbors[i].PasswordFile)
 	}
-	for _, device := range c.Devices {
+	for i, device := range c.Devices {
+		paths = append(paths, &c.Devices[i].Serial)
 		if tls := device.TLS; tls != nil {
 			paths = append(paths, &tls.CA, &tls.Cert, &tls.Key)
 		}

@@ -24,9 +24,12 @@ var values = []yamlfile.Option{
 	yamlfile.Enum(ldp.Liberal, ldp.Conservative),
 	yamlfile.Enum(zapcore.DebugLevel, zapcore.InfoLevel, zapcore.WarnLevel, zapcore.ErrorLevel),
 	yamlfile.Enum(ldp.Unsolicited, ldp.OnDemand),
-	yamlfile.Scalar(parseMerge),
-	only(P4Runtime, "linecard"),
-	only(Ethernet, "atm", "frame-relay"),
+	yamlfile.Enum(MergeNone, MergeVC, MergeVP, MergeVPAndVC),
+	yamlfile.Enum(P4Runtime, LineCard),
+	yamlfile.Enum(Ethernet, ATM, FrameRelay),
+	yamlfile.Enum(Bidirectional, Unidirectional),
+	yamlfile.Scalar(parseSpan),
+	yamlfile.Scalar(parseVC),
 	yamlfile.Scalar(parseAddress),
 	yamlfile.Scalar(parsePrefix),
 	yamlfile.Scalar(parseMAC),
@@ -37,26 +40,23 @@ var values = []yamlfile.Option{
 	yamlfile.Shorthand(parseFilterName),
 	yamlfile.Scalar(parsePassword),
 	yamlfile.Secret[Neighbor]("password"),
-	yamlfile.Refuse[Device]("is for line cards, which this version of Splice does not drive; remove it", "serial"),
-	yamlfile.Refuse[Interface]("is for ATM or Frame Relay, which "+notInThisVersion+"; remove it",
-		"ranges", "directionality", "dlci-bits"),
 }
 
-// only reads an enumeration of which this version has one value.
-func only[T ~string](supported T, unsupported ...T) yamlfile.Option {
-	return yamlfile.Scalar(func(text string) (T, error) {
-		if value, err := yamlfile.Choose(text, unsupported...); err == nil {
-			return "", fmt.Errorf("%s %s; only %s is", value, notInThisVersion, supported)
-		}
-		return yamlfile.Choose(text, supported)
-	})
-}
-
-func parseMerge(text string) (Merge, error) {
-	if merge, err := yamlfile.Choose(text, "vp", "vp-vc"); err == nil {
-		return "", fmt.Errorf("%s is for ATM, which %s; write vc or none", merge, notInThisVersion)
+// parseSpan lets a reversed span by, so that the check can say what is allowed.
+func parseSpan(text string) (Span, error) {
+	span, err := label.ParseSpan(text)
+	if span.Len() == 0 {
+		return Span(span), nil
 	}
-	return yamlfile.Choose(text, MergeVC, MergeNone)
+	return Span(span), err
+}
+
+func parseVC(text string) (label.Label, error) {
+	vc, err := label.Parse(text)
+	if err != nil || vc.Kind() != label.KindATM || vc.VCI() == 0 {
+		return label.None, fmt.Errorf("%q is not a virtual channel; write VPI/VCI, like 0/32", text)
+	}
+	return vc, nil
 }
 
 func parseLabelRange(text string) (label.Span, error) {

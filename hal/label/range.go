@@ -9,7 +9,8 @@ import (
 // Span is the numbers from Min to Max inclusive. It is empty if Min > Max.
 type Span struct{ Min, Max uint32 }
 
-// ParseSpan reads "33-1023", "33..1023" or "5". It refuses a reversed span.
+// ParseSpan reads "33-1023", "33..1023" or "5". It refuses a reversed span, but
+// returns that, which is empty, with the error.
 func ParseSpan(text string) (Span, error) {
 	low, high, ok := strings.Cut(strings.Replace(text, "..", "-", 1), "-")
 	if !ok {
@@ -21,7 +22,7 @@ func ParseSpan(text string) (Span, error) {
 	case errFirst != nil || errLast != nil:
 		return Span{}, fmt.Errorf("%q is not a range: write one number, or two as in 100-200", text)
 	case first > last:
-		return Span{}, fmt.Errorf("range %d-%d is reversed: write %d-%d", first, last, last, first)
+		return Span{first, last}, fmt.Errorf("range %d-%d is reversed: write %d-%d", first, last, last, first)
 	}
 	return Span{first, last}, nil
 }
@@ -76,6 +77,12 @@ func (r Range) Len() int { return r.VPI.Len() * r.Values.Len() }
 func (r Range) Contains(l Label) bool {
 	vpi, value := l.coordinates()
 	return l.Kind() == r.Kind && r.VPI.Contains(vpi) && r.Values.Contains(value)
+}
+
+// Alone returns the range that holds just l.
+func (l Label) Alone() Range {
+	vpi, value := l.coordinates()
+	return Range{l.Kind(), Span{vpi, vpi}, Span{value, value}}
 }
 
 // coordinates places the label in a Range's rectangle.

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/splice-mpls/splice/controller/internal/ranges"
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/ldp"
 )
@@ -24,6 +25,8 @@ type Backend interface {
 	// Entries returns the devices' side of each match, by position. A device
 	// that is down or does not count is no error: its entries lack Counters.
 	Entries(ctx context.Context, matches []ldp.Match) ([]Entry, error)
+	// Ranges returns the keeper of the ATM and Frame Relay label ranges.
+	Ranges() *ranges.Manager
 }
 
 // Interface is a configured interface.

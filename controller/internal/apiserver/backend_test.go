@@ -10,6 +10,7 @@ import (
 
 	"google.golang.org/grpc"
 
+	"github.com/splice-mpls/splice/controller/internal/ranges"
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/ldp"
@@ -60,6 +61,8 @@ func (b *testBackend) Do(_ context.Context, f func(*ldp.Router)) error {
 	f(b.routers[middle])
 	return nil
 }
+
+func (*testBackend) Ranges() *ranges.Manager { return new(ranges.Manager) }
 
 func (*testBackend) Started() time.Time { return time.Now().Add(-50*time.Hour - time.Minute) }
 

@@ -24,18 +24,47 @@ const (
 	destinationOffset = 16
 )
 
-// ForHost returns the packet's frame without labels, reusing its memory, or
+// FromEthernet returns the packet's frame without labels, reusing its memory, or
 // false if the host can do nothing right with it. isLocal says whether an
 // address is the router's own.
-func ForHost(packet hal.Packet, isLocal func(netip.Addr) bool) ([]byte, bool) {
+func FromEthernet(packet hal.Packet, isLocal func(netip.Addr) bool) ([]byte, bool) {
 	frame := packet.Frame
 	if len(frame) < ethernetLength {
 		return nil, false
 	}
-	if binary.BigEndian.Uint16(frame[typeOffset:]) != typeMPLS {
+	labelled, ok := UnderEthernet(packet)
+	if !ok {
 		return frame, true
 	}
-	ip, labels := underStack(frame[ethernetLength:])
+	ip, ok := unlabel(labelled, isLocal)
+	if !ok {
+		return nil, false
+	}
+	plain := frame[len(frame)-len(ip)-ethernetLength:]
+	copy(plain, frame[:typeOffset])
+	binary.BigEndian.PutUint16(plain[typeOffset:], typeIPv4)
+	return plain, true
+}
+
+// FromCircuit is [FromEthernet] for a card's packets, and returns bare IP.
+func FromCircuit(packet hal.Packet, isLocal func(netip.Addr) bool) ([]byte, bool) {
+	if packet.Reason == hal.PuntControl {
+		return packet.Frame, true
+	}
+	return unlabel(packet, isLocal)
+}
+
+// UnderEthernet returns a labelled packet from its first shim on, as a card has it.
+func UnderEthernet(packet hal.Packet) (labelled hal.Packet, ok bool) {
+	if len(packet.Frame) < ethernetLength || binary.BigEndian.Uint16(packet.Frame[typeOffset:]) != typeMPLS {
+		return hal.Packet{}, false
+	}
+	packet.Frame = packet.Frame[ethernetLength:]
+	return packet, true
+}
+
+func unlabel(packet hal.Packet, isLocal func(netip.Addr) bool) (ip []byte, ok bool) {
+	ip, labels := underStack(packet.Frame)
 	if len(ip) < ipv4Length || ip[0]>>4 != 4 {
 		return nil, false
 	}
@@ -49,12 +78,9 @@ func ForHost(packet hal.Packet, isLocal func(netip.Addr) bool) ([]byte, bool) {
 	case packet.Reason == hal.PuntExpired:
 		setTTL(ip, 1) // which makes the host answer Time Exceeded
 	default:
-		setTTL(ip, frame[ethernetLength+shimLength-1])
+		setTTL(ip, packet.Frame[shimLength-1])
 	}
-	plain := frame[len(frame)-len(ip)-ethernetLength:]
-	copy(plain, frame[:typeOffset])
-	binary.BigEndian.PutUint16(plain[typeOffset:], typeIPv4)
-	return plain, true
+	return ip, true
 }
 
 // underStack returns what follows a label stack, or nil if the stack has no

@@ -38,7 +38,7 @@ func frame(t testing.TB, destination string, ttl uint8, labels ...uint32) []byte
 	return buffer.Bytes()
 }
 
-func TestForHost(t *testing.T) {
+func TestFromEthernet(t *testing.T) {
 	for name, c := range map[string]struct {
 		reason   hal.PuntReason
 		in, want []byte
@@ -55,17 +55,17 @@ func TestForHost(t *testing.T) {
 		"half an Ethernet header":  {hal.PuntControl, frame(t, remote, 64)[:7], nil},
 		"something other than IP4": {hal.PuntHost, append(frame(t, remote, 64, 16)[:18], make([]byte, 40)...), nil},
 	} {
-		got, ok := punt.ForHost(hal.Packet{Reason: c.reason, Frame: c.in}, isLocal)
+		got, ok := punt.FromEthernet(hal.Packet{Reason: c.reason, Frame: c.in}, isLocal)
 		if ok != (c.want != nil) || !bytes.Equal(got, c.want) {
 			t.Errorf("%s: got %x, %v; want %x", name, got, ok, c.want)
 		}
 	}
 }
 
-func FuzzForHost(f *testing.F) {
+func FuzzFromEthernet(f *testing.F) {
 	f.Add(frame(f, remote, 64, 16, 17), uint8(hal.PuntExpired))
 	f.Fuzz(func(t *testing.T, in []byte, reason uint8) {
-		out, ok := punt.ForHost(hal.Packet{Reason: hal.PuntReason(reason), Frame: slices.Clone(in)}, isLocal)
+		out, ok := punt.FromEthernet(hal.Packet{Reason: hal.PuntReason(reason), Frame: slices.Clone(in)}, isLocal)
 		if ok && (!bytes.Equal(out[:12], in[:12]) || bytes.Equal(out[12:14], []byte{0x88, 0x47})) {
 			t.Errorf("%x became %x", in, out)
 		}
