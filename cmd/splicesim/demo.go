@@ -6,12 +6,11 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/splice-mpls/splice/cmd/internal/jsonout"
+	"github.com/splice-mpls/splice/cmd/internal/show"
 	"github.com/splice-mpls/splice/cmd/internal/table"
 	"github.com/splice-mpls/splice/controller/api"
 	"github.com/splice-mpls/splice/hal/label"
@@ -22,9 +21,10 @@ import (
 
 const demoPatience = time.Minute
 
-const demoIntroduction = `Four MPLS routers, each a Splice controller driving a P4 switch:
+const demoIntroduction = `Nine MPLS routers, each a Splice controller driving a P4 switch, a line card or both:
 
-  h1 ── r1 ── r2 ── r3 ── r4 ── h2
+  h1 ── r1 ── r2 ── r3 ══ a1 ══ a2 ══ r4 ~~ f1 ~~ r5 ── r6 ── h2
+      Ethernet             ATM          Frame Relay    Ethernet
 `
 
 func demoCommand() *cobra.Command {
@@ -46,7 +46,7 @@ type demo struct {
 func runDemo(ctx context.Context, out io.Writer) (err error) {
 	ctx, cancel := context.WithTimeout(ctx, demoPatience)
 	defer cancel()
-	network, err := topology.Parse("line.yaml", examples.Line)
+	network, err := topology.Parse("mixed.yaml", examples.Mixed)
 	if err != nil {
 		return err
 	}
@@ -56,122 +56,103 @@ func runDemo(ctx context.Context, out io.Writer) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, running.Close()) }()
-	d, h1, h2 := demo{running, out}, network.Node("h1"), network.Node("h2")
+	d, edge := demo{running, out}, network.Link("r3", "a1").Ends[0]
+	wanted := label.ATMRange(label.Span{Min: 2, Max: 3}, label.Span{Min: 500, Max: 599})
 	for _, step := range []func() error{
 		func() error { return d.Settle(ctx) },
-		func() error { return d.showSessions(ctx) },
-		func() error { return d.showLabels(ctx, h1, h2) },
-		func() error { return d.send(ctx, h1, h2) },
-		func() error { return d.send(ctx, h2, h1) },
+		func() error { return d.send(ctx, "h1", "h2") },
+		func() error { return d.send(ctx, "h2", "h1") },
+		func() error { return d.showRanges(ctx, edge) },
+		func() error { return d.setRange(ctx, edge, wanted) },
+		func() error { return d.Settle(ctx) },
+		func() error { return d.showRanges(ctx, edge) },
+		func() error { return d.sendWithin(ctx, "h1", "h2", edge, wanted) },
 	} {
 		if err := step(); err != nil {
 			return err
 		}
 	}
-	fmt.Fprintln(out, "\nBoth packets arrived intact. To build a lab of your own, see docs/labs.md.")
+	fmt.Fprintln(out, "\nAll three packets arrived intact. To build a lab of your own, see docs/labs.md.")
 	return nil
 }
 
-// section starts an indented table without headings.
-func (d demo) section(title string, columns int) *table.Writer {
-	fmt.Fprintf(d.out, "\n%s\n", title)
-	return table.New(d.out, slices.Repeat([]table.Column{table.Text("")}, 1+columns)...)
-}
-
-func (d demo) showSessions(ctx context.Context) error {
-	rows, routers := d.section("LDP sessions", 3), d.Topology().Routers()
-	for i, router := range routers {
-		reply, err := d.Client(router.Name).ListNeighbors(ctx, &api.ListNeighborsRequest{})
-		if err != nil {
-			return err
-		}
-		for _, session := range reply.GetNeighbors() {
-			for _, peer := range routers[i+1:] {
-				if session.GetTransportAddress() == peer.RouterID.String() {
-					rows.Row("", router.Name+" ── "+peer.Name, session.GetLocalId()+" ── "+session.GetPeerId(), jsonout.Word(session.GetState()))
-				}
-			}
-		}
-	}
-	return rows.Close("  none")
-}
-
-func (d demo) showLabels(ctx context.Context, hosts ...*topology.Node) error {
-	routers := d.Topology().Routers()
-	rows := d.section("Labels that each router advertises", 1+len(routers))
-	heading := []string{"", ""}
-	for _, router := range routers {
-		heading = append(heading, router.Name)
-	}
-	rows.Row(heading...)
-	for _, host := range hosts {
-		prefix := host.Ends[0].Address.Masked().String()
-		cells := []string{"", fmt.Sprintf("%s (%s)", prefix, host.Name)}
-		for _, router := range routers {
-			local, err := d.localLabel(ctx, router, prefix)
-			if err != nil {
-				return fmt.Errorf("%s's label for %s: %w", router.Name, prefix, err)
-			}
-			cells = append(cells, local.String())
-		}
-		rows.Row(cells...)
-	}
-	return rows.Close("  none")
-}
-
-func (d demo) localLabel(ctx context.Context, router *topology.Node, prefix string) (label.Label, error) {
-	stream, err := d.Client(router.Name).ListBindings(ctx, &api.ListBindingsRequest{Prefix: &prefix})
-	if err != nil {
-		return label.None, err
-	}
-	page, err := stream.Recv()
-	for _, fec := range page.GetFecs() {
-		if local := fec.GetLocal(); len(local) > 0 {
-			return label.Generic(local[0].GetLabel().GetGeneric()), nil
-		}
-	}
-	return label.None, err
-}
+var mediumNames = map[label.Kind]string{label.KindGeneric: "Ethernet", label.KindATM: "ATM", label.KindDLCI: "Frame Relay"}
 
 // send prints what the links carried, and what each router must have done.
-func (d demo) send(ctx context.Context, from, to *topology.Node) error {
-	trace, err := d.Trace(ctx, from.Name, to.Name, 0)
+func (d demo) send(ctx context.Context, from, to string) error {
+	trace, err := d.Trace(ctx, from, to, 0)
 	if err != nil {
 		return err
 	}
-	rows := d.section(fmt.Sprintf("A packet from %s to %s, as seen on each link", from.Name, to.Name), 4)
-	var operations []string
-	var before []label.Label
-	for _, hop := range trace {
+	fmt.Fprintf(d.out, "\nA packet from %s to %s, as seen on each link\n", from, to)
+	rows := table.New(d.out, slices.Repeat([]table.Column{table.Text("")}, 6)...)
+	for i, hop := range trace {
 		sender, headers, note := hop.From.Node.Name, "", ""
 		for _, l := range hop.Labels {
 			headers += fmt.Sprintf("[%v]", l)
 		}
-		if done := operation(before, hop.Labels); done != "" {
-			operations, note = append(operations, done), done+" at "+sender
+		if hop.From.Line != nil && hop.Labels == nil {
+			return fmt.Errorf("the packet to %s left %s without a label", to, sender)
 		}
-		rows.Row("", sender+" → "+hop.From.Peer().Node.Name, headers+"[IP]", fmt.Sprint("ttl ", hop.TTL), note)
-		before = hop.Labels
+		if i > 0 {
+			note = explain(trace[i-1], hop)
+		}
+		rows.Row("", sender+" → "+hop.From.Peer().Node.Name, mediumNames[hop.From.Link.Kind], headers+"[IP]", fmt.Sprint("ttl ", hop.TTL), note)
 	}
-	if err := rows.Close("  none"); err != nil {
-		return err
-	}
-	if got := strings.Join(operations, ", "); got != "push, swap, pop" {
-		return fmt.Errorf("the packet to %s should have met push, swap, pop, and met %q", to.Name, got)
-	}
-	return nil
+	return rows.Close("  none")
 }
 
-// operation names what turns one label stack into the next.
-func operation(before, after []label.Label) string {
+// explain says what a router did between two hops.
+func explain(in, out lab.Hop) string {
+	var operation string
 	switch {
-	case len(after) > len(before):
-		return "push"
-	case len(after) < len(before):
-		return "pop"
-	case len(after) > 0:
-		return "swap"
-	default:
-		return ""
+	case len(out.Labels) > len(in.Labels):
+		operation = "push"
+	case len(out.Labels) < len(in.Labels):
+		operation = "pop"
+	case len(out.Labels) > 0:
+		operation = "swap"
 	}
+	switch taken := in.TTL - out.TTL; {
+	case taken > 1:
+		return fmt.Sprintf("%s, and ttl for all %d links", operation, taken)
+	case taken == 0 && out.From.Line != nil && out.From.Line.Merge.OfChannels():
+		return operation + " in a merging switch"
+	case taken == 0:
+		return operation + " in a non-merge switch"
+	default:
+		return operation
+	}
+}
+
+// command echoes a command line, and returns what splicectl would print it with.
+func (d demo) command(router *topology.Node, format string, args ...any) show.Printer {
+	fmt.Fprintf(d.out, "\n%s$ splicectl %s\n", router.Name, fmt.Sprintf(format, args...))
+	return show.Printer{Client: d.Client(router.Name), Out: d.out}
+}
+
+func (d demo) showRanges(ctx context.Context, end *topology.End) error {
+	return d.command(end.Node, "range show %s", end.Interface).Ranges(ctx, string(end.Interface))
+}
+
+func (d demo) setRange(ctx context.Context, end *topology.End, to label.Range) error {
+	return d.command(end.Node, "range set %s --vpi %v --vci %v", end.Interface, to.VPI, to.Values).ChangeRange(ctx, &api.ChangeRangeRequest{
+		Interface: string(end.Interface),
+		Verb:      api.RangeVerb_RANGE_VERB_SET,
+		Range:     &api.LabelRange{Vpi: &api.Span{Min: to.VPI.Min, Max: to.VPI.Max}, Vci: &api.Span{Min: to.Values.Min, Max: to.Values.Max}},
+	})
+}
+
+// sendWithin checks that a packet leaves by an end on a label of the range.
+func (d demo) sendWithin(ctx context.Context, from, to string, end *topology.End, labels label.Range) error {
+	trace, err := d.Trace(ctx, from, to, 0)
+	if err != nil {
+		return err
+	}
+	i := slices.IndexFunc(trace, func(hop lab.Hop) bool { return hop.From == end && slices.ContainsFunc(hop.Labels, labels.Contains) })
+	if i < 0 {
+		return fmt.Errorf("the packet should have left %s on a label of %v, and took %v", end.Node.Name, labels, trace)
+	}
+	fmt.Fprintf(d.out, "\nThe next packet from %s left %s on %v, from the new range, and reached %s.\n", from, end.Node.Name, trace[i].Labels[0], to)
+	return nil
 }

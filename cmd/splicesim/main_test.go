@@ -12,28 +12,31 @@ import (
 	"github.com/splice-mpls/splice/controller/api"
 )
 
-func TestDemoShowsTheAdvertisedLabelsOnTheLinks(t *testing.T) {
+func TestDemoCrossesEveryMediumAndChangesARange(t *testing.T) {
 	var stdout, stderr strings.Builder
 	if exit := run(t.Context(), []string{"demo"}, &stdout, &stderr); exit != 0 {
 		t.Fatalf("exit %d: %s", exit, &stderr)
 	}
-	text := regexp.MustCompile(` +`).ReplaceAllString(stdout.String(), " ")
-	toH1 := regexp.MustCompile(`\(h1\) \S+ (\d+) (\d+) \d+`).FindStringSubmatch(text)
-	toH2 := regexp.MustCompile(`\(h2\) \d+ (\d+) (\d+) \S+`).FindStringSubmatch(text)
-	if toH1 == nil || toH2 == nil || strings.Count(text, "operational") != 3 {
-		t.Fatalf("labels or sessions are missing:\n%s", text)
-	}
+	rest := regexp.MustCompile(` +`).ReplaceAllString(stdout.String(), " ")
 	for _, want := range []string{
-		"r1 → r2 [" + toH2[1] + "][IP] ttl 63 push at r1",
-		"r2 → r3 [" + toH2[2] + "][IP] ttl 62 swap at r2",
-		"r3 → r4 [IP] ttl 61 pop at r3",
-		"r4 → r3 [" + toH1[2] + "][IP] ttl 63 push at r4",
-		"r3 → r2 [" + toH1[1] + "][IP] ttl 62 swap at r3",
-		"r2 → r1 [IP] ttl 61 pop at r2",
+		`r1 → r2 Ethernet \[\d+\]\[IP\] ttl 63 push`,
+		`r2 → r3 Ethernet \[\d+\]\[IP\] ttl 62 swap`,
+		`r3 → a1 ATM \[1/\d+\]\[IP\] ttl 59 swap, and ttl for all 3 links`,
+		`a1 → a2 ATM \[4/\d+\]\[IP\] ttl 59 swap in a non-merge switch`,
+		`a2 → r4 ATM \[5/\d+\]\[IP\] ttl 59 swap in a merging switch`,
+		`f1 → r5 Frame Relay \[dlci:7\d{4}\]\[IP\] ttl 57`,
+		`r2 → r1 Ethernet \[IP\] ttl 56 pop`,
+		`ranges .* vpi 1 vci 100-1023\n`,
+		`The session with 192.0.2.4:1 was reset`,
+		`operational with 192.0.2.4:1`,
+		`ranges .* vpi 2-3 vci 500-599\n`,
+		`left r3 on [23]/5\d\d, from the new range`,
 	} {
-		if !strings.Contains(text, want) {
-			t.Errorf("no %q in:\n%s", want, text)
+		found := regexp.MustCompile(want).FindStringIndex(rest)
+		if found == nil {
+			t.Fatalf("no %q in its place in:\n%s", want, &stdout)
 		}
+		rest = rest[found[1]:]
 	}
 }
 

@@ -55,26 +55,10 @@ func firstHopLDP(frame lab.Frame) bool {
 // checkWithTshark has an independent decoder read all the LDP in the lab.
 func checkWithTshark(t *testing.T, network *topology.Topology, frames []lab.Frame) {
 	frames = slices.DeleteFunc(frames, func(frame lab.Frame) bool { return !firstHopLDP(frame) })
-	path := filepath.Join(t.TempDir(), "ldp.pcap")
-	writePcap(t, path, frames)
-	// Each segment is read by itself, which these small PDUs allow. The directions
-	// are captured apart, so tshark would skip data that came after its ACK.
-	output, err := exec.Command("tshark", "-n", "-r", path,
-		"-o", "tcp.analyze_sequence_numbers:false", "-o", "tcp.desegment_tcp_streams:false",
-		"-T", "fields", "-e", "ldp.msg.type", "-e", "_ws.malformed").Output()
-	must(t, err)
-	lines := strings.Split(strings.TrimSuffix(string(output), "\n"), "\n")
-	if len(lines) != len(frames) {
-		t.Fatalf("tshark printed %d lines for %d frames", len(lines), len(frames))
-	}
 	decoded := map[*topology.Node][]string{}
-	for i, line := range lines {
-		types, malformed, _ := strings.Cut(line, "\t")
+	for i, fields := range tshark(t, layers.LinkTypeEthernet, frames, nil, "ldp.msg.type") {
 		sender := frames[i].From.Node
-		if malformed != "" {
-			t.Errorf("tshark finds %s in %s from %s: %x", malformed, types, sender.Name, frames[i].Data)
-		}
-		decoded[sender] = append(decoded[sender], strings.Split(types, ",")...)
+		decoded[sender] = append(decoded[sender], strings.Split(fields["ldp.msg.type"], ",")...)
 	}
 	for _, router := range network.OfKind(topology.Splice) {
 		for name, code := range map[string]string{"Hello": "0x0100", "Initialization": "0x0200", "Address": "0x0300", "Label Mapping": "0x0400"} {
@@ -83,6 +67,42 @@ func checkWithTshark(t *testing.T, network *topology.Topology, frames []lab.Fram
 			}
 		}
 	}
+}
+
+func runTshark(t *testing.T, link layers.LinkType, records []lab.Frame, options ...string) string {
+	path := filepath.Join(t.TempDir(), "link.pcap")
+	writePcap(t, path, link, records)
+	// Each segment is read by itself, which these small PDUs allow. The directions
+	// are captured apart, so tshark would skip data that came after its ACK.
+	output, err := exec.Command("tshark", append([]string{"-n", "-r", path,
+		"-o", "tcp.analyze_sequence_numbers:false", "-o", "tcp.desegment_tcp_streams:false"}, options...)...).Output()
+	must(t, err)
+	return string(output)
+}
+
+// tshark returns fields of each record, and fails the test at a malformed one.
+func tshark(t *testing.T, link layers.LinkType, records []lab.Frame, options []string, fields ...string) (decoded []map[string]string) {
+	args := append([]string{"-T", "fields"}, options...)
+	fields = append([]string{"_ws.malformed"}, fields...)
+	for _, field := range fields {
+		args = append(args, "-e", field)
+	}
+	for line := range strings.Lines(runTshark(t, link, records, args...)) {
+		values := map[string]string{}
+		for i, value := range strings.Split(strings.TrimSuffix(line, "\n"), "\t") {
+			values[fields[i]] = value
+		}
+		decoded = append(decoded, values)
+	}
+	if len(decoded) != len(records) {
+		t.Fatalf("tshark printed %d lines for %d records", len(decoded), len(records))
+	}
+	for i, values := range decoded {
+		if values["_ws.malformed"] != "" {
+			t.Fatalf("tshark finds %v from %s: %x", values, records[i].From.Node.Name, records[i].Data)
+		}
+	}
+	return decoded
 }
 
 // excuseEndOfLIB works round tshark 4.0, which calls a valid End-of-LIB
@@ -97,11 +117,11 @@ func excuseEndOfLIB(frame []byte) []byte {
 	return bytes.ReplaceAll(frame, []byte(status+everyPrefix), []byte(status+vendorPrivate))
 }
 
-func writePcap(t *testing.T, path string, frames []lab.Frame) {
+func writePcap(t *testing.T, path string, link layers.LinkType, frames []lab.Frame) {
 	file, err := os.Create(path)
 	must(t, err)
 	writer := pcapgo.NewWriter(file)
-	must(t, writer.WriteFileHeader(1<<16, layers.LinkTypeEthernet))
+	must(t, writer.WriteFileHeader(1<<16, link))
 	for _, frame := range frames {
 		must(t, writer.WritePacket(gopacket.CaptureInfo{Timestamp: frame.Time, CaptureLength: len(frame.Data), Length: len(frame.Data)}, excuseEndOfLIB(frame.Data)))
 	}

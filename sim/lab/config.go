@@ -11,7 +11,7 @@ import (
 	"github.com/splice-mpls/splice/sim/topology"
 )
 
-// Every Splice router has one switch, and finds it in the same place.
+// Every Splice router that has a switch finds it in the same place.
 const (
 	switchName    = "switch"
 	switchAddress = bmv2.Address
@@ -29,32 +29,54 @@ func cable(end *topology.End) string {
 }
 
 // writeConfig writes the file that configures a router in either form of lab.
-func (l *Lab) writeConfig(router *topology.Node) (path string, err error) {
+// Its card, if it has one, is on the serial line.
+func (l *Lab) writeConfig(router *topology.Node, serial string) (path string, err error) {
 	settings, err := json.Marshal(router.LDP)
 	if err != nil {
 		return "", err
 	}
 	var text strings.Builder
-	fmt.Fprintf(&text, configHead, router.RouterID, socketFile, settings, switchName, switchAddress, switchID)
-	for _, end := range router.Ends {
-		fmt.Fprintf(&text, configInterface, end.Interface, switchName, end.Port, end.Address, cable(end), end.Link.Core())
+	fmt.Fprintf(&text, configHead, router.RouterID, socketFile, settings)
+	var fabric string
+	if router.HasSwitch() {
+		fmt.Fprintf(&text, configSwitch, switchName, switchAddress, switchID)
 	}
-	path = l.path(router.Name, "spliced.yaml")
+	if port, cabled := fabricPort(router); cabled {
+		fabric = fmt.Sprintf(configFabric, switchName, port, cardFabricPort)
+	}
+	if len(router.Lines()) > 0 {
+		fmt.Fprintf(&text, configCard, cardName, serial, cardHostPort, fabric)
+	}
+	text.WriteString("interfaces:\n")
+	for _, end := range router.Ends {
+		device, more := switchName, fmt.Sprintf("watch-link: %s, ldp: %t", cable(end), end.Link.Core())
+		if end.Line != nil {
+			device, more = cardName, end.Line.Keys
+		}
+		fmt.Fprintf(&text, configInterface, end.Interface, device, end.Port, end.Address, more)
+	}
+	path = l.path(router.Name, configFile)
 	return path, os.WriteFile(path, []byte(text.String()), 0o600)
 }
 
-const socketFile = "api.sock"
+const (
+	socketFile = "api.sock"
+	configFile = "spliced.yaml"
+)
 
 const configHead = `router-id: %v
 api: %s
 state-dir: state
 ldp: %s
 devices:
-  - {name: %s, driver: p4runtime, address: %q, device-id: %d}
-interfaces:
 `
 
-const configInterface = "  - {name: %s, device: %s, port: %d, address: %v, watch-link: %s, ldp: %t}\n"
+const (
+	configSwitch    = "  - {name: %s, driver: p4runtime, address: %q, device-id: %d}\n"
+	configCard      = "  - {name: %s, driver: linecard, serial: %q, host-port: %q%s}\n"
+	configFabric    = ", fabric: {switch: %s, port: %d, card-port: %d}"
+	configInterface = "  - {name: %s, device: %s, port: %d, address: %v, %s}\n"
+)
 
 // zebraConfig avoids next-hop objects. The kernel drops a group's member when
 // its link goes down, and zebra 8.4 does not put it back when the link returns.

@@ -10,6 +10,7 @@ import (
 	"github.com/splice-mpls/splice/controller/host"
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/ldp"
+	"github.com/splice-mpls/splice/sim/card"
 	"github.com/splice-mpls/splice/sim/internal/memhost"
 	"github.com/splice-mpls/splice/sim/internal/memnet"
 	"github.com/splice-mpls/splice/sim/topology"
@@ -25,7 +26,8 @@ type inProcess struct {
 	*Lab
 	network *memnet.Network
 	stacks  map[*topology.Node]*memhost.Host
-	wires   map[*topology.End]chan []byte // by the end that receives
+	wires   map[*topology.End]wire // by the end that receives
+	cards   map[*topology.Node]*card.Card
 	failed  chan error
 }
 
@@ -39,7 +41,8 @@ func Start(ctx context.Context, t *topology.Topology, options Options) (*Lab, er
 			Lab:     l,
 			network: memnet.New(),
 			stacks:  map[*topology.Node]*memhost.Host{},
-			wires:   map[*topology.End]chan []byte{},
+			wires:   map[*topology.End]wire{},
+			cards:   map[*topology.Node]*card.Card{},
 			failed:  make(chan error, len(t.Nodes)),
 		}
 		l.form = p
@@ -52,7 +55,7 @@ func (p *inProcess) build() error {
 	for _, node := range p.topology.Nodes {
 		p.stacks[node] = memhost.New(node.RouterID, func(payload []byte) { p.arrivals.publish(arrival{node, payload}) })
 		for _, end := range node.Ends {
-			p.wires[end] = make(chan []byte, wireBacklog)
+			p.wires[end] = make(wire, wireBacklog)
 		}
 	}
 	p.reroute(nil)
@@ -68,7 +71,12 @@ func (p *inProcess) build() error {
 	return nil
 }
 
-func (p *inProcess) setLink(_ *topology.Link, cuts topology.Cuts) error {
+func (p *inProcess) setLink(link *topology.Link, cuts topology.Cuts) error {
+	for _, end := range link.Ends {
+		if end.Line != nil {
+			p.cards[end.Node].SetLink(end.Port, !cuts[link])
+		}
+	}
 	p.reroute(cuts)
 	return nil
 }
@@ -93,27 +101,42 @@ func (p *inProcess) reroute(cuts topology.Cuts) {
 
 // plug connects an end to its link, and returns the way to transmit on it.
 func (p *inProcess) plug(end *topology.End, receive func(frame []byte)) (transmit func(frame []byte)) {
+	p.drain(p.wires[end], func(frame []byte) {
+		p.frames.publish(Frame{From: end.Peer(), Time: time.Now(), Data: bytes.Clone(frame)})
+		if carried := carry(end.Peer(), frame); carried != nil {
+			receive(carried)
+		}
+	})
+	return func(frame []byte) {
+		if !p.currentCuts()[end.Link] {
+			p.wires[end.Peer()].transmit(frame)
+		}
+	}
+}
+
+// wire is one direction of a cable.
+type wire chan []byte
+
+func (w wire) transmit(frame []byte) {
+	select {
+	case w <- bytes.Clone(frame):
+	default: // congestion
+	}
+}
+
+// drain hands on what a wire carries, until the lab closes.
+func (p *inProcess) drain(w wire, receive func(frame []byte)) {
 	unplugged := make(chan struct{})
 	p.serve(func() error { close(unplugged); return nil }, func() {
 		for {
 			select {
-			case frame := <-p.wires[end]:
-				p.frames.publish(Frame{From: end.Peer(), Time: time.Now(), Data: bytes.Clone(frame)})
+			case frame := <-w:
 				receive(frame)
 			case <-unplugged:
 				return
 			}
 		}
 	})
-	return func(frame []byte) {
-		if p.currentCuts()[end.Link] {
-			return
-		}
-		select {
-		case p.wires[end.Peer()] <- bytes.Clone(frame):
-		default: // congestion
-		}
-	}
 }
 
 func (p *inProcess) startHost(node *topology.Node) error {

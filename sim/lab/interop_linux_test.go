@@ -19,31 +19,44 @@ import (
 	"github.com/splice-mpls/splice/sim/topology"
 )
 
-// interop is examples/frr.yaml, running.
+// interop is an example, running in namespaces.
 type interop struct {
 	*lab.Namespaces
 	programs string
 	wire     capture
 }
 
-func TestBesideFRR(t *testing.T) {
+func TestInNamespaces(t *testing.T) {
 	testenv.Require(t, testenv.Root, testenv.FRR, testenv.Tshark)
 	programs := t.TempDir()
 	if output, err := exec.Command("go", "build", "-o", programs, "../../cmd/...").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, output)
 	}
-	t.Run("embedded", func(t *testing.T) { besideFRR(t, programs, lab.Embedded) })
-	t.Run("bmv2", func(t *testing.T) {
-		testenv.Require(t, testenv.BMv2)
-		besideFRR(t, programs, lab.BMv2)
-	})
+	for _, test := range []struct {
+		example string
+		device  lab.Switch
+		check   func(*interop, *testing.T)
+	}{
+		{"frr", lab.Embedded, (*interop).besideFRR},
+		{"frr", lab.BMv2, (*interop).besideFRR},
+		{"mixed", lab.Embedded, (*interop).acrossDomains},
+		{"mixed", lab.BMv2, (*interop).acrossDomains},
+		{"parallel", lab.Embedded, (*interop).overParallelLinks},
+		{"tunnel", lab.Embedded, (*interop).withARangeChangeAndACrash},
+	} {
+		t.Run(test.example+"/"+string(test.device), func(t *testing.T) {
+			if test.device == lab.BMv2 {
+				testenv.Require(t, testenv.BMv2)
+			}
+			test.check(startExample(t, test.example, programs, test.device), t)
+		})
+	}
 }
 
-func besideFRR(t *testing.T, programs string, device lab.Switch) {
-	network := example(t, "frr")
+func startExample(t *testing.T, name, programs string, device lab.Switch) *interop {
 	l := &interop{programs: programs}
 	var err error
-	l.Namespaces, err = lab.StartInNamespaces(patience(t), network, lab.NamespaceOptions{
+	l.Namespaces, err = lab.StartInNamespaces(patience(t), example(t, name), lab.NamespaceOptions{
 		Options:   lab.Options{Observe: l.wire.add},
 		Switch:    device,
 		Spliced:   filepath.Join(programs, "spliced"),
@@ -51,7 +64,11 @@ func besideFRR(t *testing.T, programs string, device lab.Switch) {
 	})
 	must(t, err)
 	adopt(t, l.Lab)
+	return l
+}
 
+func (l *interop) besideFRR(t *testing.T) {
+	network := l.Topology()
 	l.checkTraffic(t, "h1-r1=r2=r3-edge-h2", "h2-edge-r3=r2-r1-h1")
 	l.checkRoles(t)
 	link := network.Link("r2", "r3")

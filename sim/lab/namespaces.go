@@ -13,6 +13,6 @@ const (
 type NamespaceOptions struct {
 	Options
 	Switch Switch
-	// The paths of two programs. Only the embedded switch needs Splicesim.
+	// The paths of two programs. Splicesim is the embedded switch and the cards.
 	Spliced, Splicesim string
 }

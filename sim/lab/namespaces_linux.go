@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"slices"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/splice-mpls/splice/hal"
+	"github.com/splice-mpls/splice/controller/api"
 	"github.com/splice-mpls/splice/sim/bmv2"
 	"github.com/splice-mpls/splice/sim/frr"
 	"github.com/splice-mpls/splice/sim/netns"
@@ -16,7 +18,7 @@ import (
 )
 
 // Namespaces is a lab with a network namespace for each node. A Splice router
-// is a switch, spliced, and FRR's zebra and ospfd on spliced's interfaces.
+// is its devices, spliced, and FRR's zebra and ospfd on spliced's interfaces.
 type Namespaces struct {
 	*Lab
 	options NamespaceOptions
@@ -27,14 +29,15 @@ type Namespaces struct {
 // machine is one node's namespace and what runs in it.
 type machine struct {
 	*netns.Namespace
-	device, spliced *netns.Process
-	frr             *frr.Router
+	devices []*netns.Process
+	spliced atomic.Pointer[netns.Process] // Crash replaces it
+	frr     *frr.Router
 }
 
 // StartInNamespaces builds a lab, which takes root and FRR. It returns once
 // the programs run; [Lab.Settle] waits for the protocols.
 func StartInNamespaces(ctx context.Context, t *topology.Topology, options NamespaceOptions) (*Namespaces, error) {
-	if err := options.check(); err != nil {
+	if err := options.check(t); err != nil {
 		return nil, err
 	}
 	n := &Namespaces{options: options, nodes: map[string]*machine{}}
@@ -61,7 +64,7 @@ func StartInNamespaces(ctx context.Context, t *topology.Topology, options Namesp
 	return n, nil
 }
 
-func (o NamespaceOptions) check() error {
+func (o NamespaceOptions) check(t *topology.Topology) error {
 	if os.Geteuid() != 0 {
 		return fmt.Errorf("a lab in namespaces takes root, and this is user %d; use sudo, or run the lab in one process", os.Geteuid())
 	}
@@ -69,7 +72,11 @@ func (o NamespaceOptions) check() error {
 	if !known {
 		return fmt.Errorf("there is no switch %q; choose %s or %s", o.Switch, Embedded, BMv2)
 	}
-	for _, program := range []string{"ip", "ethtool", "vtysh", o.Spliced, device} {
+	programs := []string{"ip", "ethtool", "vtysh", o.Spliced, device}
+	if slices.ContainsFunc(t.Nodes, func(node *topology.Node) bool { return len(node.Lines()) > 0 }) {
+		programs = append(programs, o.Splicesim)
+	}
+	for _, program := range programs {
 		if _, err := exec.LookPath(program); err != nil {
 			return fmt.Errorf("a lab in namespaces needs the program %q; install it, or add its folder to PATH", program)
 		}
@@ -87,10 +94,10 @@ func (n *Namespaces) FRR(router string) *frr.Router { return n.nodes[router].frr
 func (n *Namespaces) startRouter(ctx context.Context, router *topology.Node) (err error) {
 	m := n.nodes[router.Name]
 	if router.Kind == topology.Splice {
-		if m.device, err = n.startSwitch(router); err != nil {
+		if err := n.startDevices(router); err != nil {
 			return err
 		}
-		if m.spliced, err = n.startSpliced(router); err != nil {
+		if err := n.startSpliced(router); err != nil {
 			return err
 		}
 	}
@@ -98,26 +105,33 @@ func (n *Namespaces) startRouter(ctx context.Context, router *topology.Node) (er
 	return err
 }
 
-func (n *Namespaces) startSwitch(router *topology.Node) (*netns.Process, error) {
-	ns, log := n.Namespace(router.Name), n.path(router.Name, "switch.log")
-	ports := map[hal.PortID]string{}
-	args := []string{"switch", "--listen", switchAddress, "--device-id", fmt.Sprint(switchID)}
-	for _, end := range router.Ends {
-		ports[end.Port] = cable(end)
-		args = append(args, "--interface", fmt.Sprintf("%d@%s", end.Port, cable(end)))
+func (n *Namespaces) startSpliced(router *topology.Node) error {
+	file, err := n.writeConfig(router, n.path(router.Name, serialFile))
+	if err != nil {
+		return err
 	}
-	if n.options.Switch == BMv2 {
-		return bmv2.Start(ns, ports, log)
-	}
-	return netns.Start(ns.Command(n.options.Splicesim, args...), log)
+	process, err := netns.Start(n.Namespace(router.Name).Command(n.options.Spliced, "--config", file), n.LogFile(router.Name))
+	n.nodes[router.Name].spliced.Store(process)
+	return err
 }
 
-func (n *Namespaces) startSpliced(router *topology.Node) (*netns.Process, error) {
-	file, err := n.writeConfig(router)
-	if err != nil {
-		return nil, err
+// Crash kills a router's spliced as kill -9 does, starts it again, and waits
+// for its API. The router's devices and its FRR run on.
+func (n *Namespaces) Crash(ctx context.Context, router string) error {
+	node := n.topology.Node(router)
+	if node == nil || node.Kind != topology.Splice {
+		return fmt.Errorf("the lab has no Splice router %q", router)
 	}
-	return netns.Start(n.Namespace(router.Name).Command(n.options.Spliced, "--config", file), n.LogFile(router.Name))
+	if running := n.nodes[router].spliced.Swap(nil); running != nil {
+		running.Kill()
+	}
+	if err := n.startSpliced(node); err != nil {
+		return err
+	}
+	return n.await(ctx, func(ctx context.Context) error {
+		_, err := n.Client(router).ListDevices(ctx, &api.ListDevicesRequest{})
+		return err
+	})
 }
 
 func (n *Namespaces) stopRouters() error {
@@ -134,14 +148,14 @@ func (n *Namespaces) stopRouters() error {
 }
 
 func (m *machine) stop() (err error) {
-	if m.spliced != nil && m.spliced.Ended() == nil {
-		err = m.spliced.Stop()
+	if spliced := m.spliced.Load(); spliced != nil && spliced.Ended() == nil {
+		err = spliced.Stop()
 	}
 	if m.frr != nil {
 		m.frr.Stop()
 	}
-	if m.device != nil {
-		m.device.Kill()
+	for _, device := range m.devices {
+		device.Kill()
 	}
 	return err
 }
@@ -156,7 +170,7 @@ func (n *Namespaces) failure() error {
 }
 
 func (m *machine) failure() error {
-	for _, process := range []*netns.Process{m.device, m.spliced} {
+	for _, process := range append(slices.Clip(m.devices), m.spliced.Load()) {
 		if process != nil && process.Ended() != nil {
 			return fmt.Errorf("a program %w", process.Ended())
 		}

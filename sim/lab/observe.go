@@ -8,7 +8,8 @@ import (
 	"github.com/splice-mpls/splice/sim/topology"
 )
 
-// Frame is what crossed a link once.
+// Frame is what crossed a link once: an Ethernet frame, an ATM cell, or a Frame
+// Relay frame from its address to the end of its payload.
 type Frame struct {
 	From *topology.End
 	Time time.Time

@@ -17,7 +17,7 @@ import (
 const settleInterval = 25 * time.Millisecond
 
 // Settle waits until every Splice router has a session with each neighbour,
-// and its switch has labelled paths along the shortest routes that the working
+// and its devices have labelled paths along the shortest routes that the working
 // links allow. If ctx ends first, the error says what was still missing.
 func (l *Lab) Settle(ctx context.Context) error {
 	return l.await(ctx, l.settled)
@@ -76,7 +76,7 @@ func (l *Lab) checkDevices(ctx context.Context, router *topology.Node, _ topolog
 	reply, err := l.Client(router.Name).ListDevices(ctx, &api.ListDevicesRequest{})
 	for _, device := range reply.GetDevices() {
 		if !device.GetConnected() || device.GetPendingEntries() > 0 || device.GetFailedEntries() > 0 {
-			return fmt.Errorf("its switch is behind; last error %q", device.GetLastError())
+			return fmt.Errorf("its %s is behind; last error %q", device.GetName(), device.GetLastError())
 		}
 	}
 	return err
@@ -90,17 +90,22 @@ func (l *Lab) checkPaths(ctx context.Context, router *topology.Node, cuts topolo
 	for prefix, exits := range l.topology.Routes(router, cuts) {
 		// Of more paths than a switch can use, any will do.
 		found, wanted := false, min(len(exits), hal.MaxPaths)
+		if slices.ContainsFunc(exits, func(exit *topology.End) bool { return exit.Line != nil }) {
+			wanted = 1 // a circuit leads one way
+		}
+		followed := func(path *api.Path) bool { return l.follows(path, prefix, exits, cuts) }
 		for _, entry := range entries {
-			if entry.GetPrefix() != prefix.String() {
+			// Without a switch, a router puts no packet of its own on a circuit.
+			if entry.GetPrefix() != prefix.String() || !router.HasSwitch() && entry.GetInLabel() == nil {
 				continue
 			}
 			found = true
 			if entry.GetState() != api.EntryState_ENTRY_STATE_INSTALLED || len(entry.GetPaths()) < wanted ||
-				slices.ContainsFunc(entry.GetPaths(), func(path *api.Path) bool { return !follows(path, prefix, exits) }) {
+				slices.ContainsFunc(entry.GetPaths(), func(path *api.Path) bool { return !followed(path) }) {
 				return fmt.Errorf("%v is not yet switched along its shortest paths: %v", prefix, entry)
 			}
 		}
-		if !found {
+		if !found && router.HasSwitch() {
 			return fmt.Errorf("no route to %v", prefix)
 		}
 	}
@@ -108,15 +113,36 @@ func (l *Lab) checkPaths(ctx context.Context, router *topology.Node, cuts topolo
 }
 
 // follows reports whether a path takes one of the exits, with a label unless
-// the prefix ends at the next router.
-func follows(path *api.Path, prefix netip.Prefix, exits []*topology.End) bool {
+// the prefix ends just across an Ethernet, and knows how long its segment is.
+func (l *Lab) follows(path *api.Path, prefix netip.Prefix, exits []*topology.End, cuts topology.Cuts) bool {
 	return slices.ContainsFunc(exits, func(exit *topology.End) bool {
 		next := exit.Peer().Node
 		lastHop := prefix.Addr() == next.RouterID ||
 			slices.ContainsFunc(next.Ends, func(end *topology.End) bool { return end.Address.Masked() == prefix })
+		decrement := int(path.GetTtlDecrement()) // zero inside a segment
 		return string(exit.Interface) == path.GetInterface() && path.GetAction() != api.Action_ACTION_UNLABEL &&
-			(lastHop || path.GetOutLabel() != nil)
+			(lastHop && exit.Line == nil || path.GetOutLabel() != nil) &&
+			(decrement == 0 || decrement >= l.segment(exit, prefix, cuts))
 	})
+}
+
+// segment returns the fewest links that a prefix's packets cross from an exit
+// before a router next looks at their TTL.
+func (l *Lab) segment(exit *topology.End, prefix netip.Prefix, cuts topology.Cuts) int {
+	if exit.Line == nil {
+		return 1
+	}
+	var rests []int
+	for _, onward := range l.topology.Routes(exit.Peer().Node, cuts)[prefix] {
+		if onward.Link.Kind != exit.Link.Kind {
+			return 1
+		}
+		rests = append(rests, l.segment(onward, prefix, cuts))
+	}
+	if rests == nil {
+		return 1
+	}
+	return 1 + slices.Min(rests)
 }
 
 // Forwarding returns all of a Splice router's forwarding entries.

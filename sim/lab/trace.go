@@ -10,9 +10,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/layers"
-
 	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/sim/topology"
 )
@@ -27,8 +24,8 @@ const (
 // Hop is a packet as it was seen on one link.
 type Hop struct {
 	From   *topology.End
-	Labels []label.Label // outermost first
-	TTL    uint8         // of the outermost header
+	Labels []label.Label // outermost first; a VPI/VCI or DLCI stands for the top shim entry
+	TTL    uint8         // of the top shim entry, or without one of the IP header
 }
 
 // Trace is the links that one packet crossed, in order.
@@ -73,9 +70,10 @@ func (l *Lab) Trace(ctx context.Context, from, to string, flow uint8) (Trace, er
 		default: // a loop is flooding us; a later probe will do
 		}
 	}
+	var links Reassembler
 	defer l.frames.subscribe(func(frame Frame) {
-		if bytes.Contains(frame.Data, series) {
-			hop, payload := dissect(frame)
+		if packet, whole := links.Add(frame); whole && bytes.Contains(packet.Data, series) {
+			hop, payload := packet.dissect()
 			tell(func(p probes) { p.seen(payload, hop) })
 		}
 	})()
@@ -103,44 +101,22 @@ func (l *Lab) Trace(ctx context.Context, from, to string, flow uint8) (Trace, er
 				return trace, nil
 			}
 		case <-ctx.Done():
-			return nil, fmt.Errorf("no packet from %s reached %s; the furthest crossed %v: %w", from, to, sent.furthest(), context.Cause(ctx))
+			return nil, fmt.Errorf("no packet from %s reached %s; the furthest crossed %v: %w", from, to, sent.furthest(source), context.Cause(ctx))
 		}
 	}
-}
-
-func dissect(frame Frame) (hop Hop, payload []byte) {
-	hop.From = frame.From
-	for _, layer := range gopacket.NewPacket(frame.Data, layers.LayerTypeEthernet, gopacket.NoCopy).Layers() {
-		switch header := layer.(type) {
-		case *layers.MPLS:
-			if hop.Labels == nil {
-				hop.TTL = header.TTL
-			}
-			hop.Labels = append(hop.Labels, label.Generic(header.Label))
-		case *layers.IPv4:
-			if hop.Labels == nil {
-				hop.TTL = header.TTL
-			}
-		case *layers.UDP:
-			payload = header.Payload
-		}
-	}
-	return hop, payload
 }
 
 // probes are the datagrams of one call of Trace, by payload.
 type probes map[string]*probe
 
 type probe struct {
-	hops    Trace
+	hops    []Hop // as they were reported; links are watched separately
 	arrived bool
 }
 
 func (p probes) seen(payload []byte, hop Hop) {
 	if sent := p[string(payload)]; sent != nil {
-		// Links are watched separately, so only the TTL gives their order.
 		sent.hops = append(sent.hops, hop)
-		slices.SortStableFunc(sent.hops, func(a, b Hop) int { return int(b.TTL) - int(a.TTL) })
 	}
 }
 
@@ -153,28 +129,32 @@ func (p probes) arrived(payload []byte) {
 // complete returns the hops of a probe that arrived and was seen all the way.
 func (p probes) complete(source, target *topology.Node) Trace {
 	for _, sent := range p {
-		if sent.arrived && sent.hops.joins(source, target) {
-			return sent.hops
+		if trace, end := sent.follow(source); sent.arrived && end == target && len(trace) == len(sent.hops) {
+			return trace
 		}
 	}
 	return nil
 }
 
-func (p probes) furthest() (hops Trace) {
+func (p probes) furthest(source *topology.Node) (longest Trace) {
 	for _, sent := range p {
-		if len(sent.hops) > len(hops) {
-			hops = sent.hops
+		if trace, _ := sent.follow(source); len(trace) > len(longest) {
+			longest = trace
 		}
 	}
-	return hops
+	return longest
 }
 
-func (t Trace) joins(at, target *topology.Node) bool {
-	for _, hop := range t {
-		if hop.From.Node != at {
-			return false
+// follow joins the hops up from a node, as far as they lead.
+func (p *probe) follow(at *topology.Node) (trace Trace, end *topology.Node) {
+	// Where the packet left a node twice, the TTL says which came first.
+	rest := slices.SortedStableFunc(slices.Values(p.hops), func(a, b Hop) int { return int(b.TTL) - int(a.TTL) })
+	for {
+		next := slices.IndexFunc(rest, func(hop Hop) bool { return hop.From.Node == at })
+		if next < 0 {
+			return trace, at
 		}
-		at = hop.From.Peer().Node
+		trace, at = append(trace, rest[next]), rest[next].From.Peer().Node
+		rest = slices.Delete(rest, next, next+1)
 	}
-	return at == target
 }

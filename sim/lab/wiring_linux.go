@@ -10,9 +10,16 @@ import (
 	"slices"
 	"time"
 
+	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/sim/netns"
 	"github.com/splice-mpls/splice/sim/rawlink"
 	"github.com/splice-mpls/splice/sim/topology"
+)
+
+// The two ends of the veth between a router's switch and its card.
+const (
+	fabricAtSwitch = "fabric-switch"
+	fabricAtCard   = "fabric-card"
 )
 
 // wire makes the namespaces and the cables between them.
@@ -26,7 +33,11 @@ func (n *Namespaces) wire(ctx context.Context) (err error) {
 		}
 	}
 	for _, link := range n.topology.Links {
-		if err := errors.Join(context.Cause(ctx), n.addLink(link)); err != nil {
+		add := n.addLink
+		if link.Kind != label.KindGeneric {
+			add = n.addLine
+		}
+		if err := errors.Join(context.Cause(ctx), add(link)); err != nil {
 			return err
 		}
 	}
@@ -57,7 +68,25 @@ func (n *Namespaces) addNode(node *topology.Node) error {
 		// A new namespace inherits these, and they drop what equal-cost paths bring.
 		ns.Sysctl("net/ipv4/conf/all/rp_filter", 0),
 		ns.Sysctl("net/ipv4/conf/default/rp_filter", 0),
+		n.addFabric(node),
 	)
+}
+
+// addFabric cables a router's card to its switch, if it has both.
+func (n *Namespaces) addFabric(router *topology.Node) error {
+	if _, cabled := fabricPort(router); !cabled {
+		return nil
+	}
+	ns := n.Namespace(router.Name)
+	if err := netns.Veth(ns, fabricAtSwitch, ns, fabricAtCard); err != nil {
+		return err
+	}
+	return errors.Join(giveToDevice(ns, fabricAtSwitch), giveToDevice(ns, fabricAtCard))
+}
+
+// giveToDevice keeps the kernel off a veth, and makes room for labels on it.
+func giveToDevice(ns *netns.Namespace, veth string) error {
+	return errors.Join(ns.Deafen(veth), ns.IP(fmt.Sprintf("link set dev %s mtu %d", veth, switchMTU)))
 }
 
 // addLink joins two nodes by way of a bridge in the patch panel, which is where
@@ -88,7 +117,7 @@ func (n *Namespaces) jack(end *topology.End) string {
 func (n *Namespaces) configure(end *topology.End) error {
 	ns := n.Namespace(end.Node.Name)
 	if end.Node.Kind == topology.Splice {
-		return errors.Join(ns.Deafen(cable(end)), ns.IP(fmt.Sprintf("link set dev %s mtu %d", cable(end), switchMTU)))
+		return giveToDevice(ns, cable(end))
 	}
 	commands := []string{fmt.Sprintf("address add %v dev %s", end.Address, end.Interface)}
 	if end.Node.Kind == topology.Host {
@@ -141,6 +170,9 @@ func (n *Namespaces) sendUDP(from *topology.Node, sourcePort uint16, to netip.Ad
 }
 
 func (n *Namespaces) setLink(link *topology.Link, cuts topology.Cuts) error {
+	if link.Kind != label.KindGeneric {
+		return nil // its relay follows the cuts
+	}
 	state := " up"
 	if cuts[link] {
 		state = " down"

@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"net/netip"
 
+	"github.com/splice-mpls/splice/controller/config"
 	"github.com/splice-mpls/splice/controller/config/yamlfile"
 	"github.com/splice-mpls/splice/hal"
+	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/ldp"
 )
 
@@ -80,7 +82,8 @@ func (b builder) addRouter(entry *routerEntry, number byte) error {
 }
 
 func (b builder) addLink(entry *linkEntry, number byte) error {
-	link := &Link{Cost: cmp.Or(entry.Cost, defaultCost)}
+	entry.Type = cmp.Or(entry.Type, config.Ethernet)
+	link := &Link{Cost: cmp.Or(entry.Cost, defaultCost), Kind: config.Interface{Type: entry.Type}.Kind()}
 	if len(entry.Between) != len(link.Ends) || entry.Between[0] == entry.Between[1] {
 		return b.Errorf(&entry.Between, "a link joins two different nodes; write it like {between: [r1, r2]}")
 	}
@@ -100,13 +103,15 @@ func (b builder) addLink(entry *linkEntry, number byte) error {
 		return b.Errorf(&entry.Between, "%s and %s are both hosts; link each to a router", entry.Between[0], entry.Between[1])
 	}
 	b.Links = append(b.Links, link)
-	return nil
+	return b.addLines(entry, link)
 }
+
+var interfaceStems = map[label.Kind]string{label.KindGeneric: "swp", label.KindATM: "atm", label.KindDLCI: "fr"}
 
 func (n *Node) addEnd(link *Link, address netip.Prefix) *End {
 	port, stem := hal.PortID(len(n.Ends)+1), "eth"
 	if n.Kind == Splice {
-		stem = "swp"
+		stem = interfaceStems[link.Kind]
 	}
 	end := &End{Node: n, Link: link, Port: port, Interface: ldp.InterfaceName(fmt.Sprint(stem, port)), Address: address}
 	n.Ends = append(n.Ends, end)

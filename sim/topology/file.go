@@ -24,8 +24,11 @@ type routerEntry struct {
 }
 
 type linkEntry struct {
-	Between []nodeName `yaml:"between,required"`
-	Cost    int        `yaml:"cost" min:"1" max:"65535"`
+	Between []nodeName      `yaml:"between,required"`
+	Cost    int             `yaml:"cost" min:"1" max:"65535"`
+	Type    config.LinkType `yaml:"type"`
+	lineEntry
+	Ends map[nodeName]lineEntry `yaml:"ends"`
 }
 
 // nodeName is safe in a path, a command and a terminal.

@@ -9,7 +9,7 @@ import (
 	"github.com/splice-mpls/splice/controller/config"
 )
 
-// Settings are the keys and values of the ldp section of a daemon's configuration.
+// Settings are the keys and values of a part of a daemon's configuration.
 // Each value is JSON, in which every scalar is a string.
 type Settings map[string]json.RawMessage
 
@@ -20,14 +20,20 @@ func (s Settings) withDefaults() Settings {
 	return all
 }
 
-// check asks the daemon's own parser, so a lab takes whatever the daemon does.
 func (s Settings) check() error {
 	section, err := json.Marshal(s)
+	if err == nil {
+		_, err = askDaemon(`{interfaces: [{name: eth0}], ldp: ` + string(section) + `}`)
+	}
+	return err
+}
+
+// askDaemon uses the daemon's own parser on one line of text, so a lab takes
+// whatever the daemon does.
+func askDaemon(text string) (config.Config, error) {
+	parsed, err := config.Parse("", []byte(text))
 	if err != nil {
-		return err
+		return parsed, errors.New(strings.TrimPrefix(err.Error(), ":1: "))
 	}
-	if _, err := config.Parse("ldp", []byte(`{"interfaces": [{"name": "eth0"}], "ldp": `+string(section)+`}`)); err != nil {
-		return errors.New(strings.TrimPrefix(err.Error(), "ldp:1: "))
-	}
-	return nil
+	return parsed, nil
 }

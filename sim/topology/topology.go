@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/splice-mpls/splice/hal"
+	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/ldp"
 )
 
@@ -21,7 +22,7 @@ type Kind string
 
 // The kinds of node.
 const (
-	Splice Kind = "splice" // a Splice router on its own switch
+	Splice Kind = "splice" // a Splice router with a switch, a line card or both
 	FRR    Kind = "frr"    // a Linux router with FRR's ldpd
 	Host   Kind = "host"   // one link, and a default route
 )
@@ -38,7 +39,8 @@ type Node struct {
 // Link joins two nodes.
 type Link struct {
 	Ends [2]*End
-	Cost int // in each direction
+	Cost int        // in each direction
+	Kind label.Kind // of its labels; generic ones make it an Ethernet
 }
 
 // End is one node's interface on a link.
@@ -48,6 +50,7 @@ type End struct {
 	Port      hal.PortID
 	Interface ldp.InterfaceName
 	Address   netip.Prefix
+	Line      *Line // nil on an Ethernet
 }
 
 // Node returns the node with a name, or nil.
@@ -74,6 +77,17 @@ func (t *Topology) Link(a, b string) *Link {
 // End returns the node's interface with a name, or nil.
 func (n *Node) End(name ldp.InterfaceName) *End {
 	return first(n.Ends, func(e *End) bool { return e.Interface == name })
+}
+
+// Lines returns the node's ATM and Frame Relay ends, which are on its card.
+func (n *Node) Lines() []*End {
+	return slices.DeleteFunc(slices.Clone(n.Ends), func(e *End) bool { return e.Line == nil })
+}
+
+// HasSwitch reports whether a Splice router needs one. A card is enough where
+// the links are all ATM, or all Frame Relay.
+func (n *Node) HasSwitch() bool {
+	return slices.ContainsFunc(n.Ends, func(e *End) bool { return e.Line == nil || e.Link.Kind != n.Ends[0].Link.Kind })
 }
 
 // Owns reports whether an address is one of the node's.

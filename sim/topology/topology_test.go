@@ -82,6 +82,13 @@ func TestMistakesNameTheirLineAndCause(t *testing.T) {
 		{"[a, b]", "[a, a]", "lab:5: a link joins two different nodes"},
 		{"[a, b]", "[a, h]", "lab:8: host h has a link already"},
 		{"[h]\nlinks:", "[h, f, g]\nlinks:\n  - between: [f, g]", "lab:5: f and g are both hosts"},
+		{"cost: 20", "type: sonet", "lab:7: type:"},
+		{"cost: 20", "type: atm", "lab:7: c is not a Splice router"},
+		{"cost: 20", "merge: vc", "lab:7: this link is an Ethernet"},
+		{"between: [a, b]", "{between: [a, b], type: atm, ends: {c: {}}}", "lab:5: c is not an end of this link"},
+		{"between: [a, b]", "{between: [a, b], type: atm, dlci-bits: 23}", "lab:5: at a, dlci-bits is for Frame Relay"},
+		{"between: [a, b]", "{between: [a, b], type: atm, ends: {b: {ranges: [{vpi: 1, vci: 5-99}]}}}", "lab:5: at b, "},
+		{"between: [a, b]", "{between: [a, b], type: atm, ends: {b: {vp-tunnel: 5}}}", "lab:5: only one end"},
 		{"cost: 20", "cost: 0", "lab:7: cost"},
 	} {
 		_, err := topology.Parse("lab", []byte(strings.Replace(triangle, test.right, test.wrong, 1)))
@@ -102,6 +109,33 @@ func TestSettingsOfEveryTypeReachTheDaemon(t *testing.T) {
 		"targeted": []byte(`{"peers":["192.0.2.9"]}`),
 	}
 	if diff := cmp.Diff(want, network.Node("a").LDP); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestAnEndOverridesItsLinkAndOnlyEdgesHaveASwitch(t *testing.T) {
+	network, err := topology.Parse("lab", []byte(`
+routers: [{name: edge}, {name: core}, {name: border}, {name: stub}]
+hosts: [h]
+links:
+  - between: [edge, h]
+  - {between: [edge, core], type: atm, merge: vc, directionality: unidirectional, ends: {core: {merge: none}}}
+  - {between: [core, border], type: atm}
+  - {between: [border, stub], type: frame-relay}
+`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got []string
+	for _, router := range network.Routers() {
+		end := router.Lines()[0]
+		got = append(got, fmt.Sprintf("%s %s %s switch=%t", end.Interface, end.Line.Merge, end.Line.Directionality, router.HasSwitch()))
+	}
+	want := []string{
+		"atm2 vc unidirectional switch=true", "atm1 none unidirectional switch=false",
+		"atm1 none bidirectional switch=true", "fr1 none bidirectional switch=false",
+	}
+	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
 	}
 }

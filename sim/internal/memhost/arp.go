@@ -20,7 +20,7 @@ var broadcast = hal.MAC{0xff, 0xff, 0xff, 0xff, 0xff, 0xff}
 
 // solicit starts asking for a neighbour. The caller holds stack.mu.
 func (p *port) solicit(address netip.Addr) {
-	if p.asking[address] == 0 && p.Address.Contains(address) {
+	if !p.PointToPoint && p.asking[address] == 0 && p.Address.Contains(address) {
 		p.asking[address] = arpRequests
 		p.sendARP(layers.ARPRequest, broadcast, address)
 	}

@@ -56,6 +56,13 @@ func (p *port) Read(buffer []byte) (int, error) {
 }
 
 func (p *port) Write(frame []byte) (int, error) {
+	if p.PointToPoint {
+		packet := gopacket.NewPacket(frame, layers.LayerTypeIPv4, gopacket.Default)
+		if ip, ok := packet.NetworkLayer().(*layers.IPv4); ok {
+			p.stack.receiveIP(ip, packet)
+		}
+		return len(frame), nil
+	}
 	packet := gopacket.NewPacket(frame, layers.LayerTypeEthernet, gopacket.Default)
 	ethernet, ok := packet.LinkLayer().(*layers.Ethernet)
 	if !ok || (hal.MAC(ethernet.DstMAC) != p.MAC && hal.MAC(ethernet.DstMAC) != broadcast) {

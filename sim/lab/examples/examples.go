@@ -3,7 +3,7 @@ package examples
 
 import _ "embed" // for the directive below
 
-// Line is line.yaml, the lab of the demo.
+// Mixed is mixed.yaml, the lab of the demo.
 //
-//go:embed line.yaml
-var Line []byte
+//go:embed mixed.yaml
+var Mixed []byte
