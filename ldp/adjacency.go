@@ -66,6 +66,9 @@ func (r *Router) hear(l *link, h hello) (problem string) {
 	if c := s.conn; isNew && c != nil && c.state > Initialized && !c.proposal.sameMode(r.propose(s)) {
 		r.abort(c, wire.Shutdown, fmt.Sprintf("%s calls for another advertisement mode", l.Name))
 	}
+	if c := s.conn; reconfigured && c != nil && c.state == Operational {
+		r.sendKeepAlives(c) // if the peer has restarted, its TCP answers with a reset
+	}
 	r.guard(s)
 	if isNew || reconfigured {
 		r.skipBackoff(s)
