@@ -147,6 +147,16 @@ func sessions(t *testing.T, l *lab.Lab, router string) (operational []string) {
 	return operational
 }
 
+func labelsInUse(t *testing.T, l *lab.Lab, router string) map[string]uint32 {
+	reply, err := l.Client(router).ListRanges(t.Context(), &api.ListRangesRequest{})
+	must(t, err)
+	used := map[string]uint32{}
+	for _, in := range reply.GetInterfaces() {
+		used[in.GetInterface()] = in.GetUsed()
+	}
+	return used
+}
+
 func TestParallelLinksHaveTheirOwnSessionsAndLabels(t *testing.T) {
 	checkParallel(t, settledExample(t, "parallel"))
 }
@@ -156,17 +166,9 @@ func checkParallel(t *testing.T, l *lab.Lab) {
 	if diff := cmp.Diff(want, sessions(t, l, "e1")); diff != "" {
 		t.Fatalf("sessions (-want +got):\n%s", diff)
 	}
-	// Both links start from the same label, as only two label spaces can.
-	entries, err := l.Forwarding(patience(t), "e2")
-	must(t, err)
-	var onFirstLabel []string
-	for _, entry := range entries {
-		if in := entry.GetInLabel().GetAtm(); in.GetVpi() == 1 && in.GetVci() == 33 {
-			onFirstLabel = append(onFirstLabel, entry.GetInInterface())
-		}
-	}
-	if slices.Sort(onFirstLabel); !slices.Equal(onFirstLabel, []string{"atm1", "atm2"}) {
-		t.Errorf("e2 has an entry for 1/33 on %q, want one on each link", onFirstLabel)
+	// Traffic is not spread over circuits, so one link's pool is untouched.
+	if used := labelsInUse(t, l, "e2"); len(used) != 2 || (used["atm1"] == 0) == (used["atm2"] == 0) {
+		t.Errorf("e2 has assigned %v labels, want some on one link and none on the other", used)
 	}
 
 	for _, cut := range l.Topology().Node("e1").Lines() {

@@ -2,6 +2,7 @@ package lab
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -47,16 +48,10 @@ func StartInNamespaces(ctx context.Context, t *topology.Topology, options Namesp
 			return err
 		}
 		l.onClose(n.stopRouters)
-		starts, ctx := errgroup.WithContext(ctx)
-		for _, router := range t.Routers() {
-			starts.Go(func() error {
-				if err := n.startRouter(ctx, router); err != nil {
-					return fmt.Errorf("%s: %w", router.Name, err)
-				}
-				return nil
-			})
+		if err := forEach(t.OfKind(topology.Splice), n.startSplice); err != nil {
+			return err
 		}
-		return starts.Wait()
+		return forEach(t.Routers(), func(router *topology.Node) error { return n.startFRR(ctx, router) })
 	})
 	if err != nil {
 		return nil, err
@@ -91,17 +86,48 @@ func (n *Namespaces) Namespace(node string) *netns.Namespace { return n.nodes[no
 // must exist.
 func (n *Namespaces) FRR(router string) *frr.Router { return n.nodes[router].frr }
 
-func (n *Namespaces) startRouter(ctx context.Context, router *topology.Node) (err error) {
-	m := n.nodes[router.Name]
+// forEach does a step for all the routers at once.
+func forEach(routers []*topology.Node, step func(*topology.Node) error) error {
+	var steps errgroup.Group
+	for _, router := range routers {
+		steps.Go(func() error {
+			if err := step(router); err != nil {
+				return fmt.Errorf("%s: %w", router.Name, err)
+			}
+			return nil
+		})
+	}
+	return steps.Wait()
+}
+
+func (n *Namespaces) startSplice(router *topology.Node) error {
+	if err := n.startDevices(router); err != nil {
+		return err
+	}
+	return n.startSpliced(router)
+}
+
+// startFRR first waits for spliced's interfaces: zebra 8.4 can miss the address
+// of one that appears while it runs.
+func (n *Namespaces) startFRR(ctx context.Context, router *topology.Node) (err error) {
 	if router.Kind == topology.Splice {
-		if err := n.startDevices(router); err != nil {
-			return err
-		}
-		if err := n.startSpliced(router); err != nil {
+		if err := n.await(ctx, func(ctx context.Context) error { return hasStarted(ctx, n.Socket(router.Name)) }); err != nil {
 			return err
 		}
 	}
+	m := n.nodes[router.Name]
 	m.frr, err = frr.Start(ctx, m.Namespace, n.path(router.Name, "frr"), frrConfig(router))
+	return err
+}
+
+// hasStarted makes a call, which a router answers only once it has its interfaces.
+func hasStarted(ctx context.Context, socket string) error {
+	client, err := api.Dial(socket)
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	_, err = client.ListNeighbors(ctx, &api.ListNeighborsRequest{})
 	return err
 }
 
@@ -115,23 +141,25 @@ func (n *Namespaces) startSpliced(router *topology.Node) error {
 	return err
 }
 
-// Crash kills a router's spliced as kill -9 does, starts it again, and waits
-// for its API. The router's devices and its FRR run on.
+// Crash kills a router's spliced as kill -9 does, and starts it again, with a
+// new FRR. The devices run on. No other call may use that FRR meanwhile.
 func (n *Namespaces) Crash(ctx context.Context, router string) error {
 	node := n.topology.Node(router)
 	if node == nil || node.Kind != topology.Splice {
 		return fmt.Errorf("the lab has no Splice router %q", router)
 	}
-	if running := n.nodes[router].spliced.Swap(nil); running != nil {
+	m := n.nodes[router]
+	if running := m.spliced.Swap(nil); running != nil {
 		running.Kill()
 	}
-	if err := n.startSpliced(node); err != nil {
+	if m.frr != nil {
+		m.frr.Stop()
+		m.frr = nil
+	}
+	if err := errors.Join(os.RemoveAll(n.path(router, "frr")), n.startSpliced(node)); err != nil {
 		return err
 	}
-	return n.await(ctx, func(ctx context.Context) error {
-		_, err := n.Client(router).ListDevices(ctx, &api.ListDevicesRequest{})
-		return err
-	})
+	return n.startFRR(ctx, node)
 }
 
 func (n *Namespaces) stopRouters() error {
