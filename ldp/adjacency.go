@@ -71,6 +71,7 @@ func (r *Router) hear(l *link, h hello) (problem string) {
 	}
 	r.guard(s)
 	if isNew || reconfigured {
+		r.protect(s)
 		r.skipBackoff(s)
 		r.resumeHalfOpen(s)
 		r.resolveNextHops()
@@ -94,7 +95,7 @@ func (r *Router) addAdjacency(l *link, h hello) (a *adjacency, problem string) {
 	}
 	a = &adjacency{link: l, session: s, source: h.source}
 	l.adjacencies, s.adjacencies = append(l.adjacencies, a), append(s.adjacencies, a)
-	r.adjacencies++
+	r.adjacencies, r.syncDue = r.adjacencies+1, true
 	r.report(AdjacencyUp, s.remote, l.Name, "Hello from %v", h.source)
 	return a, ""
 }
@@ -116,7 +117,8 @@ func (r *Router) dropAdjacency(a *adjacency, code wire.StatusCode, why string) {
 	l, s := a.link, a.session
 	r.clock.Stop(&a.expiry)
 	l.adjacencies, s.adjacencies = without(l.adjacencies, a), without(s.adjacencies, a)
-	r.adjacencies--
+	r.adjacencies, r.syncDue = r.adjacencies-1, true
+	r.limitProtection(s)
 	r.report(AdjacencyDown, s.remote, l.Name, "%s", why)
 	if len(s.adjacencies) == 0 {
 		r.removeSession(s, code, why)

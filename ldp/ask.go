@@ -16,6 +16,8 @@ func (r *Router) ask(f *fec, p *peer, owner *binding) {
 	l := f.legTo(p, owner)
 	if l == nil && r.mustAsk(p) {
 		l = r.addLeg(f, p, owner)
+	}
+	if l != nil && l.request == nil && (l.label == label.None || l.stale && p.onDemand) {
 		l.request = &request{fec: f, leg: l}
 	}
 	switch {
@@ -23,9 +25,11 @@ func (r *Router) ask(f *fec, p *peer, owner *binding) {
 	case p.blocked: // SLRq.6
 		p.postponed.Add(f.index)
 	default:
-		m := wire.Message{Type: wire.LabelRequest}
+		// RFC 3478 leaves requests for further study. Naming the stale label lets
+		// the peer tell which of several paths for the FEC this one is.
+		m, former := wire.Message{Type: wire.LabelRequest}, either(p.conn.terms.restart != nil, l.label, label.None)
 		r.requestAttributes(f, owner).fill(&m)
-		l.request.state, l.request.id = outstanding, r.sendAbout(p, f.prefix, label.None, &m)
+		l.request.state, l.request.id = outstanding, r.sendAbout(p, f.prefix, former, &m)
 		l.request.overtaken = false
 		p.outstanding[l.request.id] = l.request
 	}
@@ -43,8 +47,8 @@ func (p *peer) conclude(id wire.MessageID) *request {
 
 // receiveRefusal handles No Route and its like (A.1.10, A.1.11).
 func (r *Router) receiveRefusal(p *peer, status wire.Status) {
-	q := p.conclude(status.MessageID)          // NoNH.1
-	if q == nil || q.leg.label != label.None { // an unsolicited mapping can overtake a request
+	q := p.conclude(status.MessageID)                          // NoNH.1
+	if q == nil || q.leg.label != label.None && !q.leg.stale { // an unsolicited mapping can overtake a request
 		return
 	}
 	f, l := q.fec, q.leg

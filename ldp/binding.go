@@ -1,6 +1,8 @@
 package ldp
 
 import (
+	"cmp"
+
 	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/ldp/wire"
 )
@@ -30,6 +32,7 @@ type bindingState uint8
 
 const (
 	waiting    bindingState = iota // for the next hop's label, under ordered control
+	stale                          // for a new session to claim its label
 	installing                     // for the device to take the entry
 	active
 	withdrawn // waiting for the holders' releases
@@ -51,6 +54,7 @@ type verdict struct {
 	refusal    wire.StatusCode // why it cannot exist at all, or Success
 	ready      bool            // it may be advertised
 	awaited    bool            // a request that could make it ready is under way
+	stale      bool            // it goes by a label that no session has renewed
 	attributes *attributes
 }
 
@@ -63,7 +67,8 @@ func (r *Router) judge(f *fec, b *binding) verdict {
 	var downstream attributes
 	labelled := false
 	for _, p := range f.route.peers {
-		switch l := f.legVia(p, b); {
+		l := f.legVia(p, b)
+		switch v.stale = v.stale || l != nil && l.stale; {
 		case l == nil:
 		case l.label == label.None:
 			v.awaited = v.awaited || l.is(outstanding) && !l.request.overtaken
@@ -119,13 +124,13 @@ func (r *Router) poolOf(b *binding) *label.Pool {
 
 // bind gives b a label and starts on its entry, unless no label is free (SL.1-3).
 func (r *Router) bind(f *fec, b *binding, v verdict) bool {
-	if b.label = r.nullFor(f, b); b.label == label.None {
+	if b.label = cmp.Or(b.label, r.nullFor(f, b)); b.label == label.None {
 		var ok bool
 		if b.label, ok = r.poolOf(b).Allocate(); !ok {
 			return false
 		}
 	}
-	b.attributes = v.attributes
+	b.attributes, b.generation = v.attributes, 0 // a reclaimed label's entry is confirmed anew
 	r.setState(b, installing, nil)
 	if !r.program(f, b) {
 		r.activate(f, b)
@@ -184,11 +189,13 @@ func (r *Router) settleWithdrawn(f *fec, b *binding) {
 
 // free ends a binding that nobody holds and no device knows (LRl.13).
 func (r *Router) free(f *fec, b *binding) {
-	r.poolOf(b).Free(b.label)
 	f.bindings = without(f.bindings, b)
-	if b.requester != nil {
-		b.requester.stored--
+	if b.requester == nil {
+		r.rest(b.label, r.graces)
+		return
 	}
+	b.requester.pool.Free(b.label)
+	b.requester.stored--
 }
 
 // setState also keeps count of the labels that End-of-LIB waits for.

@@ -40,6 +40,11 @@ type Config struct {
 	RequirePassword bool // ignore routers that are not Neighbors with a password
 	Limits          Limits
 
+	GracefulRestart GracefulRestart
+	// SessionProtection, unless zero, adds targeted Hellos to each direct
+	// neighbour, and keeps them up this long after its last link is lost.
+	SessionProtection time.Duration
+
 	// Offload says that a device forwards for this router. The router then
 	// emits an [Intent] for each entry and waits for [Router.Confirm] before it
 	// advertises a label or reuses one.
@@ -99,6 +104,8 @@ func (c Config) withDefaults() Config {
 	c.RequestRetry = cmp.Or(c.RequestRetry, DefaultRequestRetry)
 	c.Targeted.HelloHold = cmp.Or(c.Targeted.HelloHold, DefaultTargetedHold)
 	c.Targeted.HelloInterval = cmp.Or(c.Targeted.HelloInterval, min(DefaultTargetedInterval, c.Targeted.HelloHold/3))
+	c.GracefulRestart.Reconnect = cmp.Or(c.GracefulRestart.Reconnect, DefaultRestartTime)
+	c.GracefulRestart.Recovery = cmp.Or(c.GracefulRestart.Recovery, DefaultRestartTime)
 	c.Limits = c.Limits.withDefaults()
 	c.Interfaces = slices.Clone(c.Interfaces)
 	for i := range c.Interfaces {
@@ -127,7 +134,8 @@ func (c Config) Validate() error {
 	case c.MaxPDULength < c.leastPDULength() || c.MaxPDULength > 0xFFFF:
 		return fmt.Errorf("maximum PDU length %d is not within %d-65535; with loop detection it must hold the longest path vector",
 			c.MaxPDULength, c.leastPDULength())
-	case min(c.KeepAliveHold, c.EndOfLIBTimeout, c.RequestRetry, c.Targeted.HelloInterval, c.Targeted.HelloHold) < 0:
+	case min(c.KeepAliveHold, c.EndOfLIBTimeout, c.RequestRetry, c.Targeted.HelloInterval, c.Targeted.HelloHold,
+		c.GracefulRestart.Reconnect, c.GracefulRestart.Recovery, c.SessionProtection) < 0:
 		return errors.New("a timer is negative")
 	}
 	for i, in := range c.Interfaces {

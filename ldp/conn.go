@@ -17,6 +17,7 @@ type conn struct {
 	session *session // nil until an accepted connection's Initialization says which
 	peer    *peer    // nil until operational
 	closed  bool
+	lost    bool   // it ended by mishap, not because either end chose so
 	doom    string // why it is about to be
 
 	distant  bool // it was opened from more than one hop away
@@ -95,6 +96,7 @@ func (r *Router) leastPromising() *conn {
 // Closed reports that a dial failed or a connection broke.
 func (r *Router) Closed(id ConnID, cause error) {
 	if c := r.conns[id]; c != nil {
+		c.lost = true
 		r.end(c, cause.Error())
 	}
 }
@@ -109,8 +111,13 @@ func (r *Router) abortAbout(c *conn, status wire.Status, why string) {
 }
 
 func (r *Router) abortWith(c *conn, notification *wire.Message, why string) {
+	c.lost = c.lost || isTimeOut(notification.Status.Value.Code)
 	r.send(c, notification)
 	r.end(c, fmt.Sprintf("sent %v: %s", notification.Status.Value.Code, why))
+}
+
+func isTimeOut(code wire.StatusCode) bool {
+	return code == wire.HoldTimerExpired || code == wire.KeepAliveTimerExpired
 }
 
 // end closes a connection and discards all that was learnt over it.

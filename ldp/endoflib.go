@@ -9,11 +9,12 @@ import (
 
 // endOfLIB is the state of RFC 5919 in both directions of a session.
 type endOfLIB struct {
-	welcome     bool // the peer said at set-up that it can take one
-	owed        bool
-	state       EndOfLIBState
-	lastMapping time.Time
-	timer       timers.Timer
+	welcome         bool // the peer said at set-up that it can take one
+	owed            bool
+	sent, concluded bool // at least once, by us and by the peer
+	state           EndOfLIBState
+	lastMapping     time.Time
+	timer           timers.Timer
 }
 
 // EndOfLIBState says whether a peer has finished advertising its labels. It is
@@ -34,6 +35,7 @@ func (r *Router) sendEndOfLIB(p *peer) {
 		return
 	}
 	p.endOfLIB.owed, p.wildcard = false, wire.Optional[wire.MessageID]{}
+	p.endOfLIB.sent, r.syncDue = true, true
 	if p.endOfLIB.welcome && p.can(wire.UnrecognizedNotifications) { // RFC 5919 section 4
 		r.send(p.conn, &wire.Message{
 			Type:   wire.Notification,
@@ -79,6 +81,9 @@ func (r *Router) receiveEndOfLIB(p *peer, m *wire.Message) {
 
 func (r *Router) concludeEndOfLIB(p *peer, how EndOfLIBState) {
 	r.clock.Stop(&p.endOfLIB.timer)
-	p.endOfLIB.state = how
+	p.endOfLIB.state, p.endOfLIB.concluded, r.syncDue = how, true, true
 	r.report(LabelsComplete, p.id, "", "End-of-LIB %s", how)
+	if p.grace != nil { // RFC 5919 section 5.2
+		r.endGrace(p.grace, "its labels are complete")
+	}
 }

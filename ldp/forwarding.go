@@ -17,7 +17,7 @@ func (r *Router) paths(f *fec, b *binding) []Path {
 	for i, hop := range f.route.nextHops {
 		path := Path{NextHop: hop, TTLDecrement: 1}
 		if l := f.legVia(f.route.peers[i], b); l != nil && l.label != label.None {
-			path.Label, path.TTLDecrement, labelled = l.label, l.ttlDecrement(b), true
+			path.Label, path.Peer, path.TTLDecrement, labelled = l.label, l.peer.id, l.ttlDecrement(b), true
 		}
 		paths = append(paths, path)
 	}
@@ -63,7 +63,11 @@ func (r *Router) program(f *fec, b *binding) bool {
 		if b.paths = f.ingress; !slices.Equal(paths, f.ingress) {
 			b.paths = slices.Clone(paths)
 		}
-		b.generation = r.intend(Intent{Match: f.match(b), Paths: b.paths})
+		intent := Intent{Match: f.match(b), Paths: b.paths}
+		if b.requester != nil {
+			intent.Requester = b.requester.id
+		}
+		b.generation = r.intend(intent)
 	}
 	return true
 }

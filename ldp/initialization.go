@@ -29,7 +29,8 @@ type terms struct {
 	maxPDULength  int
 	advertisement Advertisement
 	agreement     agreement
-	capabilities  []wire.CapabilityCode // the peer's
+	restart       *wire.RestartParameters // the peer's
+	capabilities  []wire.CapabilityCode   // the peer's
 }
 
 var ourCapabilities = []wire.CapabilityParameter{
@@ -61,6 +62,7 @@ func (r *Router) sendInit(c *conn) {
 		Type:         wire.Initialization,
 		Session:      &c.proposal.SessionParameters,
 		Circuits:     c.proposal.circuits.parameters(),
+		Restart:      r.restartParameters(c.session),
 		Capabilities: ourCapabilities,
 	})
 }
@@ -99,6 +101,7 @@ func (r *Router) receiveInit(c *conn, sender wire.ID, m *wire.Message) {
 func (r *Router) negotiate(s *session, ours *proposal, m *wire.Message) (t terms, code wire.StatusCode, why string) {
 	theirs := m.Session
 	t.keepAliveHold = time.Duration(min(ours.KeepAliveTime, theirs.KeepAliveTime)) * time.Second
+	t.restart = m.Restart
 	t.maxPDULength = min(ours.PDULimit(), theirs.PDULimit())
 	t.advertisement = either(ours.OnDemand && theirs.OnDemand || ours.circuits != nil, OnDemand, Unsolicited)
 	t.agreement, why = s.agreeOnCircuits(ours.circuits, m.Circuits)
@@ -157,6 +160,7 @@ func (r *Router) sessionFor(c *conn, sender wire.ID, m *wire.Message) *session {
 // adopt makes an accepted connection the session's.
 func (r *Router) adopt(c *conn, s *session) {
 	if s.conn != nil {
+		s.conn.lost = true
 		r.abort(s.conn, wire.Shutdown, "the peer opened a new connection")
 	}
 	r.clock.Stop(&c.helloWait)
@@ -182,4 +186,5 @@ func (r *Router) becomeOperational(c *conn) {
 	r.expectKeepAlives(c)
 	r.report(SessionUp, s.remote, "", "%v, %s", c.terms.advertisement, either(s.active, "active", "passive"))
 	r.addPeer(c)
+	r.protect(s)
 }

@@ -18,6 +18,7 @@ func (r *Router) Summary() Summary {
 		FECs:           len(r.fecs.byPrefix),
 		LabelsUsed:     r.platform.Used(),
 		LabelsFree:     r.platform.Available(),
+		Restarting:     r.ownGrace() != nil,
 		Starved:        r.starved.Len(),
 		StrayHellos:    r.strayHellos.dropped,
 		LastStrayHello: r.strayHellos.lastDrop,
@@ -50,6 +51,7 @@ func (r *Router) describeLink(l *link) InterfaceStatus {
 		Interface:      l.Interface,
 		Target:         l.target,
 		LocalID:        wire.ID{LSR: r.id, Space: l.space},
+		Sync:           either(l.targeted(), "", r.syncOf(l)),
 		Up:             l.speaking,
 		Adjacencies:    len(l.adjacencies),
 		HellosSent:     l.counts.sent,
@@ -80,7 +82,16 @@ func (r *Router) Adjacencies() []AdjacencyStatus {
 func (r *Router) Neighbors() []NeighborStatus {
 	var all []NeighborStatus
 	for _, s := range r.sessions {
-		all = append(all, s.describe())
+		n := s.describe()
+		if g := r.graceOf(s.remote, s.space()); g != nil {
+			n.GraceUntil = g.timer.When()
+		}
+		all = append(all, n)
+	}
+	for _, g := range r.graces { // those that are not even heard
+		if p := g.peer; p != nil && find(r.sessions, func(s *session) bool { return s.remote == p.id && s.space() == p.space }) == nil {
+			all = append(all, NeighborStatus{Local: wire.ID{LSR: r.id}, Peer: p.id, LastReset: "it is awaited after a restart", GraceUntil: g.timer.When()})
+		}
 	}
 	slices.SortFunc(all, func(a, b NeighborStatus) int { return cmp.Or(a.Peer.Compare(b.Peer), a.Local.Compare(b.Local)) })
 	return all
@@ -109,6 +120,7 @@ func (s *session) describe() NeighborStatus {
 		n.Advertisement, n.KeepAliveHold, n.MaxPDULength = c.terms.advertisement, c.terms.keepAliveHold, c.terms.maxPDULength
 		n.Capabilities = slices.Sorted(slices.Values(c.terms.capabilities))
 		n.Addresses = slices.SortedFunc(maps.Keys(p.addresses), netip.Addr.Compare)
+		n.Restarts = c.terms.restart != nil
 		n.EndOfLIB, n.OutOfLabels, n.Errors, n.BadLabels = p.endOfLIB.state, p.blocked, p.errors, p.badLabels
 	}
 	return n

@@ -51,6 +51,7 @@ func (r *Router) Lookup(prefix netip.Prefix) (FECStatus, bool) {
 
 var bindingStates = [...]BindingState{
 	waiting:    BindingWaiting,
+	stale:      BindingStale,
 	installing: BindingInstalling,
 	active:     BindingActive,
 	withdrawn:  BindingWithdrawn,
@@ -62,7 +63,7 @@ func (r *Router) describeBinding(f *fec, b *binding) LocalBinding {
 	if b.failure != nil {
 		local.Failure = b.failure.Error()
 	}
-	if b.state != waiting && b.state != removing && !b.label.IsNull() {
+	if b.label != label.None && b.state != removing && !b.label.IsNull() {
 		local.Paths = slices.Clone(r.paths(f, b))
 	}
 	for _, h := range b.holders {
@@ -83,6 +84,7 @@ func (r *Router) describeLeg(f *fec, l *leg) RemoteBinding {
 		Peer:     l.peer.id,
 		Label:    l.label,
 		InUse:    l.label != label.None && r.needs(f, l),
+		Stale:    l.stale,
 		Filtered: !l.peer.settings.Accept.Permits(f.prefix),
 		HopCount: uint8(l.attributes.orZero().hops),
 	}

@@ -4,6 +4,7 @@ import (
 	"net/netip"
 
 	"github.com/splice-mpls/splice/hal/label"
+	"github.com/splice-mpls/splice/ldp/wire"
 )
 
 // NextHop is one way out of a route. Without a Gateway the route is connected.
@@ -17,6 +18,7 @@ type NextHop struct {
 type Path struct {
 	NextHop
 	Label label.Label
+	Peer  wire.ID // that gave the label
 	// TTLDecrement is 1, or the length of the ATM or Frame Relay segment that
 	// the path enters, whose switches cannot decrement the TTL themselves. It is
 	// zero where this router is one of those switches.
@@ -41,6 +43,7 @@ type Intent struct {
 	Match      Match
 	Generation Generation
 	Remove     bool
+	Requester  wire.ID // if the label is for one peer's request
 	// Paths are equal-cost and must not be modified. For a label, no paths
 	// means pop it and forward what is under it.
 	Paths []Path

@@ -14,6 +14,7 @@ type leg struct {
 	peer       *peer
 	label      label.Label    // None until the peer gives one
 	mapping    wire.MessageID // the latest that gave it
+	stale      bool           // an earlier session gave it
 	attributes *attributes
 	// owner is the one binding that uses the leg, on a link that cannot merge.
 	// Without an owner, the leg serves ingress traffic and all other bindings.
@@ -48,7 +49,7 @@ const (
 // fill sets the leg's label, or with None empties it.
 func (l *leg) fill(given label.Label, a *attributes) {
 	l.peer.given += either(given != label.None, 1, 0) - either(l.label != label.None, 1, 0)
-	l.label, l.attributes = given, a
+	l.label, l.attributes, l.stale = given, a, false
 }
 
 func (l *leg) is(state requestState) bool { return l.request != nil && l.request.state == state }
@@ -57,7 +58,7 @@ func (l *leg) is(state requestState) bool { return l.request != nil && l.request
 // that it lacks.
 func (r *Router) settleLegs(f *fec) {
 	each(&f.legs, func(l *leg) {
-		if !r.needs(f, l) && !r.retains(l) {
+		if !r.needs(f, l) && !r.retains(f, l) {
 			r.abandon(f, l)
 		}
 	})
@@ -65,7 +66,7 @@ func (r *Router) settleLegs(f *fec) {
 		return
 	}
 	for _, p := range f.route.peers {
-		if p == nil || !p.settings.Accept.Permits(f.prefix) {
+		if p == nil || p.absent() || !p.settings.Accept.Permits(f.prefix) {
 			continue
 		}
 		if r.usesCommonLeg(f) {
@@ -97,8 +98,11 @@ func (f *fec) firstMerged() *binding {
 }
 
 // retains reports whether l is worth keeping unused (LMp.13, NH.3, NH.7).
-func (r *Router) retains(l *leg) bool {
-	return r.liberal(l.peer) && (l.label != label.None || l.is(outstanding))
+func (r *Router) retains(f *fec, l *leg) bool {
+	if l.stale && f.route == nil { // after a restart, the route may be yet to come
+		return true
+	}
+	return l.owner == nil && r.liberal(l.peer) && (l.label != label.None || l.is(outstanding))
 }
 
 func (r *Router) liberal(p *peer) bool { return r.config.Retention == Liberal && !p.onDemand }
@@ -134,7 +138,7 @@ func (r *Router) abandon(f *fec, l *leg) {
 	if l.is(outstanding) { // NH.8, LAbR.9
 		r.sendAbout(l.peer, f.prefix, label.None, &wire.Message{Type: wire.LabelAbort, RequestID: wire.Some(l.request.id)})
 	}
-	if l.label != label.None { // NH.4, LRl.10, LMp.32
+	if l.label != label.None && !l.stale { // NH.4, LRl.10, LMp.32
 		// Where a label is offered again and again, say which offer this declines.
 		why := wire.Optional[wire.Status]{Value: wire.Success.About(wire.LabelMapping, l.mapping), Present: !l.peer.onDemand}
 		r.giveBack(l.peer, f.prefix, l.peer.circuits.toWire(l.label), why)
@@ -142,11 +146,16 @@ func (r *Router) abandon(f *fec, l *leg) {
 	r.removeLeg(f, l)
 }
 
-func (r *Router) removeLeg(f *fec, l *leg) {
+func (r *Router) dropRequest(l *leg) {
 	if l.request != nil {
 		r.clock.Stop(&l.request.retry)
 		delete(l.peer.outstanding, l.request.id)
+		l.request = nil
 	}
+}
+
+func (r *Router) removeLeg(f *fec, l *leg) {
+	r.dropRequest(l)
 	if l.owner != nil {
 		l.owner.leg = nil
 	}

@@ -21,6 +21,10 @@ type link struct {
 	speaking      bool // Hellos are going out
 	hello         timers.Timer
 	lastTriggered time.Time
+
+	announced  EventKind // the last word on its synchronisation
+	protecting bool      // it is targeted for a direct neighbour's sake
+	protection timers.Timer
 }
 
 type helloCounts struct {
@@ -49,6 +53,7 @@ func (r *Router) SetLink(name InterfaceName, up bool) {
 	} else {
 		delete(r.up, name)
 	}
+	r.syncDue = true
 	switch l := r.linkNamed(name); {
 	case l == nil:
 	case up:
@@ -61,8 +66,9 @@ func (r *Router) SetLink(name InterfaceName, up bool) {
 // configureLinks makes r.links agree with the configuration.
 func (r *Router) configureLinks() {
 	for _, l := range slices.Clone(r.links) {
+		l.protecting = l.protecting && r.config.SessionProtection != 0
 		kept := slices.ContainsFunc(r.config.Interfaces, func(in Interface) bool { return in.Name == l.Name }) ||
-			l.targeted() && (r.initiates(l) || r.answers(l.target) && len(l.adjacencies) > 0)
+			r.wantsTarget(l)
 		if !kept {
 			r.removeLink(l, "it is no longer configured")
 		}
@@ -94,6 +100,7 @@ func (r *Router) configureLinks() {
 
 func (r *Router) removeLink(l *link, why string) {
 	r.links = without(r.links, l)
+	r.clock.Stop(&l.protection)
 	r.silence(l, why)
 }
 

@@ -37,7 +37,7 @@ func (r *Router) takeMapping(p *peer, f *fec, m *wire.Message, received *attribu
 	if l.is(outstanding) && (p.onDemand || m.RequestID == wire.Some(l.request.id)) { // LMp.1
 		p.conclude(l.request.id) // LMp.2
 	}
-	if l.label != label.None && l.label != offered { // LMp.10a
+	if l.label != label.None && l.label != offered && !l.stale { // LMp.10a
 		r.sendRelease(p, f.prefix, p.circuits.toWire(l.label), wire.Optional[wire.Status]{})
 	}
 
@@ -73,7 +73,7 @@ func (r *Router) legFor(p *peer, f *fec, m *wire.Message, offered label.Label) *
 	}
 	if m.RequestID.Present {
 		return find(f.legs, func(l *leg) bool {
-			return l.peer == p && l.request.id == m.RequestID.Value && (l.is(outstanding) || l.is(answered))
+			return l.peer == p && (l.is(outstanding) || l.is(answered)) && l.request.id == m.RequestID.Value
 		})
 	}
 	// An update need not name the request, and some peers never do.

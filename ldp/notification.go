@@ -11,7 +11,7 @@ import (
 // receiveFatal ends the session (section 3.5.1.1).
 func (r *Router) receiveFatal(c *conn, m *wire.Message) {
 	code := m.Status.Value.Code
-	if c.state != Operational {
+	if c.lost = isTimeOut(code); c.state != Operational {
 		c.rejected = true
 		if code == wire.Shutdown {
 			r.notify(c, wire.Shutdown.About(0, 0))

@@ -2,6 +2,7 @@ package ldp
 
 import (
 	"net/netip"
+	"slices"
 
 	"github.com/splice-mpls/splice/ldp/wire"
 )
@@ -63,20 +64,24 @@ type EventKind string
 
 // The kinds of event.
 const (
-	AdjacencyUp     EventKind = "adjacency up"
-	AdjacencyDown   EventKind = "adjacency down"
-	SessionUp       EventKind = "session up"
-	SessionDown     EventKind = "session down"
-	SessionFailed   EventKind = "session set-up failed"
-	LabelsExhausted EventKind = "labels exhausted"
-	LabelsAvailable EventKind = "labels available"
-	LabelsComplete  EventKind = "labels complete"
-	PeerMismatch    EventKind = "settings differ"
-	PeerError       EventKind = "peer error"
-	NetworkError    EventKind = "network error"
+	AdjacencyUp        EventKind = "adjacency up"
+	AdjacencyDown      EventKind = "adjacency down"
+	SessionUp          EventKind = "session up"
+	SessionDown        EventKind = "session down"
+	SessionFailed      EventKind = "session set-up failed"
+	LabelsExhausted    EventKind = "labels exhausted"
+	LabelsAvailable    EventKind = "labels available"
+	LabelsComplete     EventKind = "labels complete"
+	GraceBegan         EventKind = "graceful restart began"
+	GraceEnded         EventKind = "graceful restart ended"
+	LinkSynchronised   EventKind = "link synchronised"
+	LinkUnsynchronised EventKind = "link not synchronised"
+	PeerMismatch       EventKind = "settings differ"
+	PeerError          EventKind = "peer error"
+	NetworkError       EventKind = "network error"
 )
 
 // Alarming reports whether events of this kind are worth a warning.
 func (k EventKind) Alarming() bool {
-	return k != AdjacencyUp && k != SessionUp && k != LabelsAvailable && k != LabelsComplete
+	return slices.Contains([]EventKind{AdjacencyDown, SessionDown, SessionFailed, LabelsExhausted, PeerMismatch, PeerError, NetworkError}, k)
 }

@@ -1,6 +1,7 @@
 package ldp
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 	"time"
@@ -11,10 +12,12 @@ import (
 	"github.com/splice-mpls/splice/ldp/wire"
 )
 
-// peer is the label distribution state of one operational session.
+// peer is the label distribution state of one operational session, and of the
+// grace that may follow it.
 type peer struct {
 	id        wire.ID
 	conn      *conn
+	grace     *grace // nil unless something of an earlier session may be stale
 	settings  *Neighbor
 	onDemand  bool
 	circuits  *Circuits     // nil on Ethernet
@@ -51,7 +54,11 @@ type peer struct {
 }
 
 func (r *Router) addPeer(c *conn) {
-	p := &peer{
+	p := cmp.Or(r.resumeGrace(c), new(peer))
+	*p = peer{
+		grace:       p.grace,
+		stored:      p.stored,
+		given:       p.given,
 		id:          c.session.remote,
 		conn:        c,
 		settings:    &c.session.settings,
@@ -62,15 +69,16 @@ func (r *Router) addPeer(c *conn) {
 		repeated:    map[int]wire.MessageID{},
 	}
 	if p.circuits = c.proposal.circuits; p.circuits != nil {
-		p.space = c.session.link().Name
+		p.space = c.session.space()
 		p.pool = r.pools[p.space]
 		p.pool.Reshape(c.terms.agreement.labels, c.terms.agreement.parity)
 	}
 	c.peer = p
 	p.endOfLIB.welcome = p.can(wire.UnrecognizedNotifications)
-	r.peers = append(r.peers, p)
+	r.peers, r.syncDue = append(r.peers, p), true
 	r.sendAddresses(p, wire.Address, r.addresses)
-	if r.updateSharing() {
+	if r.updateSharing() || p.grace != nil {
+		r.routes.resolve(r.resolve)
 		r.reviewAll()
 	}
 	if !p.onDemand {
@@ -80,11 +88,22 @@ func (r *Router) addPeer(c *conn) {
 	r.resolveNextHops()
 }
 
-// removePeer discards the peer's labels, and takes ours as released.
-func (r *Router) removePeer(p *peer) {
-	r.peers = without(r.peers, p)
+// losePeer follows the end of the peer's session.
+func (r *Router) losePeer(p *peer) {
+	r.peers, r.syncDue = without(r.peers, p), true
 	r.clock.Stop(&p.endOfLIB.timer)
 	r.clock.Stop(&p.restraint)
+	if r.awaitReturn(p) {
+		return
+	}
+	if p.grace != nil {
+		r.forgetGrace(p.grace)
+	}
+	r.removePeer(p)
+}
+
+// removePeer discards the peer's labels, and takes ours as released.
+func (r *Router) removePeer(p *peer) {
 	sharingChanged := r.updateSharing()
 	r.routes.resolve(r.resolve)
 	for f := range r.fecs.all() {
@@ -95,6 +114,7 @@ func (r *Router) removePeer(p *peer) {
 				touched = true
 			}
 		})
+		touched = r.purgeStale(f, p) || touched
 		touched = r.forgetHolder(f, p) || touched
 		if sharingChanged || f.route != nil && f.route.changed {
 			r.review(f)

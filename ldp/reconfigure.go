@@ -28,7 +28,10 @@ func (r *Router) applyConfig(config Config) {
 	for _, s := range r.sessions {
 		proposed[s] = r.propose(s)
 	}
-	r.config = config
+	r.config, r.syncDue = config, true
+	for !config.GracefulRestart.Enabled && len(r.graces) > 0 {
+		r.endGrace(r.graces[0], "it was turned off")
+	}
 	r.platform.Reshape(label.NewSet(label.GenericRange(r.config.LabelRange)), label.OddAndEven)
 	r.configureLinks()
 	for _, s := range slices.Clone(r.sessions) {
@@ -54,5 +57,6 @@ func (r *Router) configureSession(s *session, proposed proposal) {
 		r.abort(c, wire.Shutdown, "the configuration changed")
 	}
 	r.guard(s)
+	r.protect(s)
 	r.skipBackoff(s)
 }

@@ -94,7 +94,7 @@ func (r *Router) forgetHolder(f *fec, p *peer) (touched bool) {
 		f.shared.holders = slices.DeleteFunc(f.shared.holders, isPeer)
 	}
 	each(&f.bindings, func(b *binding) {
-		if b.state != removing && (b.requester == p || slices.ContainsFunc(b.holders, isPeer)) {
+		if b.state != removing && b.state != stale && (b.requester == p || slices.ContainsFunc(b.holders, isPeer)) {
 			b.holders = slices.DeleteFunc(b.holders, isPeer)
 			r.retire(f, b)
 			touched = true

@@ -51,6 +51,8 @@ func (r *Router) admit(p *peer, f *fec, m *wire.Message) wire.StatusCode {
 		return wire.Success
 	case f.ownsLeg(b) && r.tooFar(r.requestAttributes(f, b)): // RFC 3035 section 8.2
 		return wire.LoopDetected
+	case p.onDemand && r.renew(p, f, m):
+		return wire.Success
 	case p.stored >= r.config.Limits.BindingsPerPeer || len(f.bindings) >= maxRequestsPerFEC,
 		p.onDemand && p.pool.Available() == 0 && r.nullFor(f, b) == label.None: // before troubling the next hop
 		return wire.NoLabelResources
@@ -61,8 +63,19 @@ func (r *Router) admit(p *peer, f *fec, m *wire.Message) wire.StatusCode {
 	return wire.Success
 }
 
+// renew makes a stale binding the request's, if there is one that fits.
+func (r *Router) renew(p *peer, f *fec, m *wire.Message) bool {
+	b := r.reclaim(f, p, p.circuits.fromWire(m.Label))
+	if b != nil {
+		b.requestID, b.asked = m.ID, attributesOf(m)
+		r.setState(b, waiting, nil)
+		r.settle(f)
+	}
+	return b != nil
+}
+
 func (f *fec) requestFrom(p *peer, id wire.MessageID) *binding {
-	return find(f.bindings, func(b *binding) bool { return b.requester == p && b.requestID == id && b.live() })
+	return find(f.bindings, func(b *binding) bool { return b.requester == p && b.requestID == id && b.live() && b.state != stale })
 }
 
 // settleBinding moves on any binding but the shared one.
@@ -73,6 +86,14 @@ func (r *Router) settleBinding(f *fec, b *binding) {
 		}
 		return
 	}
+	if b.state == stale || b.state == waiting && b.label != label.None {
+		if f.route != nil { // else it stays as it is, for the route may be yet to come
+			r.program(f, b)
+		}
+		if b.state == stale {
+			return
+		}
+	}
 	switch v := r.judge(f, b); {
 	case b.state != waiting && r.sustains(f, b, v):
 		r.maintain(f, b, v)
@@ -80,6 +101,7 @@ func (r *Router) settleBinding(f *fec, b *binding) {
 		r.deny(f, b, cmp.Or(v.refusal, wire.NoRoute))
 	case !b.requester.onDemand:
 		r.answerWithShared(f, b)
+	case v.stale && b.label != label.None: // RFC 3478 section 3.1.1: the hop count is yet to come
 	case v.ready && !r.bind(f, b, v):
 		r.deny(f, b, wire.NoLabelResources) // SL.10
 	}

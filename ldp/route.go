@@ -1,6 +1,7 @@
 package ldp
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 )
@@ -75,7 +76,7 @@ func (r *Router) resolve(nextHops []NextHop) resolution {
 			continue
 		}
 		found.egress = false
-		found.peers[i] = l.peerAt(hop.Gateway)
+		found.peers[i] = cmp.Or(l.peerAt(hop.Gateway), r.gracedAt(hop))
 		if p := found.peers[i]; p != nil && p.onDemand && (l.NonMerge || p.circuits != nil) {
 			// Labels are scarce there, and paths differ in TTL, so traffic is not spread.
 			clear(found.peers[:i])

@@ -41,3 +41,15 @@ func (t *routeTable) resolve(resolve func([]NextHop) resolution) (changed bool) 
 	}
 	return changed
 }
+
+// hopsVia returns the next hops that lead to p.
+func (t *routeTable) hopsVia(p *peer) (hops []NextHop) {
+	for _, rt := range t.byKey {
+		for i, hop := range rt.nextHops {
+			if rt.peers[i] == p && !slices.Contains(hops, hop) {
+				hops = append(hops, hop)
+			}
+		}
+	}
+	return hops
+}

@@ -34,9 +34,11 @@ type Router struct {
 	halfOpen    []*conn // accepted, and not yet a session's; oldest first
 	doomed      []*conn // past a limit, and closed by the next Output
 	lastConn    ConnID
+	syncDue     bool // some link's synchronisation may have changed
 
 	// Label distribution.
 	peers    []*peer
+	graces   []*grace // oldest first
 	fecs     fecTable
 	platform *label.Pool
 	// pools are the interfaces' label spaces. They outlive links and sessions,
@@ -92,18 +94,22 @@ func (r *Router) Output() Output {
 	}
 	r.announceResources()
 	r.resumeEndOfLIB()
+	r.announceSync()
 
 	out := r.out
 	r.out = Output{}
 	return out
 }
 
-// Shutdown ends every session with a Shutdown notification and stops
-// discovery. It leaves forwarding as it is. Only Output may be called after it.
+// Shutdown ends every session and stops discovery. It leaves forwarding as it
+// is. The peers are sent a Shutdown notification, unless with graceful restart
+// they are to wait. Only Output may be called after it.
 func (r *Router) Shutdown() {
 	for _, s := range r.sessions {
 		if s.conn != nil {
-			r.notify(s.conn, wire.Shutdown.About(0, 0))
+			if !r.config.GracefulRestart.Enabled || s.conn.terms.restart == nil {
+				r.notify(s.conn, wire.Shutdown.About(0, 0))
+			}
 			r.hangUp(s.conn)
 		}
 	}

@@ -80,6 +80,14 @@ func (s *session) link() *link {
 	}).link
 }
 
+// space returns the interface whose label space the session has, if it has one.
+func (s *session) space() InterfaceName {
+	if s.local.Space == 0 {
+		return ""
+	}
+	return s.link().Name
+}
+
 // skipBackoff connects at once, if that is our role and there is no connection.
 func (r *Router) skipBackoff(s *session) {
 	s.backoff = 0
@@ -103,7 +111,7 @@ func (r *Router) lose(s *session, c *conn, why string) {
 	switch {
 	case c.peer != nil:
 		r.report(SessionDown, s.remote, "", "%s", why)
-		r.removePeer(c.peer)
+		r.losePeer(c.peer)
 		if r.clock.Now().Sub(s.since) >= lastFailedDelay {
 			first, last = 0, 0 // it had been stable, so this is no busy loop
 		}

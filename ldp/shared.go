@@ -3,6 +3,7 @@ package ldp
 import (
 	"slices"
 
+	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/ldp/wire"
 )
 
@@ -28,7 +29,10 @@ func (r *Router) settleShared(f *fec) {
 	}
 	r.starved.Remove(f.index)
 	if r.sharing && v.refusal == wire.Success && v.ready {
-		if f.shared = new(binding); !r.bind(f, f.shared, v) {
+		if f.shared = r.reclaim(f, nil, label.None); f.shared == nil {
+			f.shared = new(binding)
+		}
+		if f.bindings = without(f.bindings, f.shared); !r.bind(f, f.shared, v) {
 			f.shared = nil
 			r.starved.Add(f.index) // SL.13
 		}

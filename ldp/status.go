@@ -16,7 +16,8 @@ type Summary struct {
 	FECs        int
 	LabelsUsed  int // of the platform's range
 	LabelsFree  int
-	Starved     int // FECs that are waiting for a free label
+	Restarting  bool // labels from before this router's restart may be stale
+	Starved     int  // FECs that are waiting for a free label
 
 	// StrayHellos were dropped without belonging to an interface or a target.
 	StrayHellos    uint64
@@ -29,6 +30,7 @@ type InterfaceStatus struct {
 	Target         netip.Addr
 	LocalID        wire.ID
 	Up             bool
+	Sync           Sync // empty for a target
 	Adjacencies    int
 	HellosSent     uint64
 	HellosReceived uint64
@@ -62,10 +64,12 @@ type NeighborStatus struct {
 	GTSM          bool
 	Capabilities  []wire.CapabilityCode // the peer's
 	EndOfLIB      EndOfLIBState
-	OutOfLabels   bool   // the peer said No Label Resources
-	Errors        uint64 // that the session survived
-	BadLabels     uint64 // released because the session cannot carry them
-	Targeted      bool   // it has a targeted adjacency
+	OutOfLabels   bool      // the peer said No Label Resources
+	Errors        uint64    // that the session survived
+	BadLabels     uint64    // released because the session cannot carry them
+	Targeted      bool      // it has a targeted adjacency
+	Restarts      bool      // the peer offers graceful restart
+	GraceUntil    time.Time // zero unless labels of an earlier session may be stale
 	Interfaces    []InterfaceName
 	Addresses     []netip.Addr
 	Sent          map[wire.MessageType]uint64
@@ -99,6 +103,7 @@ type BindingState string
 // The states of a local label.
 const (
 	BindingWaiting    BindingState = "waiting"    // requested; ordered control awaits the next hop
+	BindingStale      BindingState = "stale"      // kept from an earlier session
 	BindingInstalling BindingState = "installing" // the device has not confirmed it
 	BindingActive     BindingState = "active"
 	BindingWithdrawn  BindingState = "withdrawn" // peers have yet to release it
@@ -111,6 +116,7 @@ type RemoteBinding struct {
 	Label    label.Label // None while Pending says why
 	Pending  string
 	InUse    bool
+	Stale    bool  // kept from an earlier session
 	Filtered bool  // kept, but the accept filter forbids its use
 	HopCount uint8 // zero if unknown
 }

@@ -7,7 +7,12 @@ import (
 
 // initiates reports whether this router starts extended discovery on l.
 func (r *Router) initiates(l *link) bool {
-	return l.targeted() && slices.Contains(r.config.Targeted.Peers, l.target)
+	return l.targeted() && (l.protecting || slices.Contains(r.config.Targeted.Peers, l.target))
+}
+
+// wantsTarget reports whether either end has a use for a targeted link.
+func (r *Router) wantsTarget(l *link) bool {
+	return r.initiates(l) || l.targeted() && r.answers(l.target) && len(l.adjacencies) > 0
 }
 
 // answers reports whether the accept list lets source start extended discovery.

@@ -87,6 +87,8 @@ func (m *Message) decodeParameter(kind parameters, tlv TLV) *Error {
 		ensure(&m.Hello).decode(tlv)
 	case hasSession:
 		ensure(&m.Session).decode(tlv.Value)
+	case hasRestart:
+		m.Restart = decodeRestart(tlv.Value)
 	case hasCircuits:
 		return ensure(&m.Circuits).decode(tlv)
 	case hasCapability:

@@ -24,6 +24,9 @@ func (m *Message) Append(b []byte) []byte {
 	if m.Circuits != nil {
 		b = m.Circuits.append(b, bit[uint16](m.Type != Initialization, uBit))
 	}
+	if m.Restart != nil {
+		b = m.Restart.append(b)
+	}
 	for _, capability := range m.Capabilities {
 		b = capability.append(b)
 	}
@@ -45,7 +48,9 @@ func (m *Message) appendLabelParameters(b []byte) []byte {
 		b = m.FEC.append(b)
 	}
 	if m.Label.Value != label.None {
+		start := len(b)
 		b = m.Label.append(b)
+		b[start] |= bit[uint8](m.Type == LabelRequest, uBit>>8)
 	}
 	if m.RequestID.Present {
 		b = appendWord(b, tlvRequestID, uint32(m.RequestID.Value))

@@ -52,6 +52,7 @@ type Message struct {
 	Details *Details // of a Notification
 	Hello   *HelloParameters
 	Session *SessionParameters
+	Restart *RestartParameters
 	// Circuits belongs in an Initialization. In a Notification that rejects a
 	// label range it is Splice's addition, and is sent with the U bit set.
 	Circuits     *CircuitParameters
@@ -80,7 +81,7 @@ func (t MessageType) grammar() grammar {
 	case Hello:
 		return grammar{"hello", hasHello, hasHelloOption}
 	case Initialization:
-		return grammar{"init", hasSession, hasCircuits | hasCapability}
+		return grammar{"init", hasSession, hasCircuits | hasCapability | hasRestart}
 	case KeepAlive:
 		return grammar{"keepalive", 0, 0}
 	case Capability:
@@ -92,7 +93,7 @@ func (t MessageType) grammar() grammar {
 	case LabelMapping:
 		return grammar{"mapping", hasFEC | hasLabel, hasRequestID | hasHopCount | hasPathVector}
 	case LabelRequest:
-		return grammar{"request", hasFEC, hasHopCount | hasPathVector}
+		return grammar{"request", hasFEC, hasHopCount | hasPathVector | hasLabel} // the label is Splice's addition
 	case LabelWithdraw:
 		return grammar{"withdraw", hasFEC, hasLabel}
 	case LabelRelease:

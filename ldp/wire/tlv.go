@@ -5,7 +5,7 @@ import "fmt"
 // TLVType is a TLV's type, without the U and F bits.
 type TLVType uint16
 
-// The TLVs of section 3.8, and Returned TLVs of RFC 5561.
+// The TLVs of section 3.8, Returned TLVs of RFC 5561, and FT Session of RFC 3478.
 const (
 	tlvFEC             TLVType = 0x0100
 	tlvAddressList     TLVType = 0x0101
@@ -26,6 +26,7 @@ const (
 	tlvSession         TLVType = 0x0500
 	tlvATMSession      TLVType = 0x0501
 	tlvFrameRelay      TLVType = 0x0502
+	tlvFTSession       TLVType = 0x0503
 	tlvRequestID       TLVType = 0x0600
 )
 
@@ -94,6 +95,7 @@ const (
 	hasCircuits
 	hasCapability
 	hasAddresses
+	hasRestart
 )
 
 const anyLength = -1
@@ -129,6 +131,8 @@ func (t TLVType) shape() (kind parameters, length int) {
 		return hasCircuits, anyLength
 	case TLVType(DynamicCapabilities), TLVType(TypedWildcards), TLVType(UnrecognizedNotifications):
 		return hasCapability, 1
+	case tlvFTSession:
+		return hasRestart, 12
 	case tlvAddressList:
 		return hasAddresses, anyLength
 	default:

@@ -55,6 +55,9 @@ func (n *Network) describe(from *end, m *wire.Message) string {
 	if m.Circuits != nil {
 		describeCircuits(&w, m.Circuits)
 	}
+	if m.Restart != nil {
+		w.addIf(true, "reconnect=%v recovery=%v", m.Restart.Reconnect, m.Restart.Recovery)
+	}
 	for _, capability := range m.Capabilities {
 		w.addIf(capability.Enabled, "+%v", capability.Code)
 		w.addIf(!capability.Enabled, "-%v", capability.Code)

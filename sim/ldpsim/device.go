@@ -4,6 +4,7 @@ import (
 	"errors"
 	"maps"
 	"net/netip"
+	"slices"
 
 	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/ldp"
@@ -35,6 +36,13 @@ func newDevice() device {
 func (n *Network) write(r *node, intent ldp.Intent) {
 	n.lastBusy = n.now
 	n.logIntent(r, intent)
+	if paths, there := r.frozen[intent.Match]; r.frozen != nil && (!there || intent.Remove || !slices.Equal(paths, intent.Paths)) {
+		n.fail("%s changed its entry for %s", r.name, describeMatch(intent.Match))
+	}
+	r.stored = slices.DeleteFunc(r.stored, func(old ldp.Intent) bool { return old.Match == intent.Match })
+	if !intent.Remove {
+		r.stored = append(r.stored, intent)
+	}
 	router := r.router
 	n.put(r.device.writes, func() {
 		if r.router == router {

@@ -1,11 +1,13 @@
 package ldpsim
 
 import (
+	"cmp"
 	"encoding/hex"
 	"fmt"
 	"net/netip"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/ldp/wire"
@@ -99,6 +101,8 @@ var draftOptions = map[string]option[draft]{
 	"vci-only":       set(func(d *draft) { d.Label.Form = wire.VCIOnly }),
 	"23-bit":         set(func(d *draft) { d.Label.Form = wire.WideDLCI }),
 
+	"reconnect": parsed(time.ParseDuration, func(d *draft) *time.Duration { return &d.restart().Reconnect }),
+	"recovery":  parsed(time.ParseDuration, func(d *draft) *time.Duration { return &d.restart().Recovery }),
 	"for":       parsed(wire.ParseID, func(d *draft) *wire.ID { return &d.Session.Receiver }),
 	"version":   parsed(number[uint16], func(d *draft) *uint16 { return &d.Session.Version }),
 	"keepalive": parsed(number[uint16], func(d *draft) *uint16 { return &d.Session.KeepAliveTime }),
@@ -109,6 +113,11 @@ var draftOptions = map[string]option[draft]{
 		d.Session.PathVectorLimit, err = number[uint8](limit)
 		return err
 	},
+}
+
+func (d *draft) restart() *wire.RestartParameters {
+	d.Restart = cmp.Or(d.Restart, new(wire.RestartParameters))
+	return d.Restart
 }
 
 // latest returns the ID of the newest message whose description starts so.

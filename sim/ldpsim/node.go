@@ -25,6 +25,8 @@ type node struct {
 	routes map[netip.Prefix][]ldp.NextHop
 	ends   map[ldp.ConnID]*end
 	device device
+	stored []ldp.Intent             // the latest of each entry, as the daemon keeps them
+	frozen map[ldp.Match][]ldp.Path // unless nil, what forwarding must stay
 	loans  map[labelKey]*loan
 }
 
@@ -62,7 +64,7 @@ func (n *Network) nameOf(addr netip.Addr) string {
 	return addr.String()
 }
 
-// boot gives the node a new router and an empty device, as after a power cut.
+// boot gives the node a new router, and a device that has only what that asks for.
 func (n *Network) boot(r *node) error {
 	router, err := ldp.NewRouter(r.config, n.now)
 	if err != nil {
@@ -74,6 +76,9 @@ func (n *Network) boot(r *node) error {
 	r.router, r.wakeAt = router, time.Time{}
 	r.ends, r.loans, r.device = map[ldp.ConnID]*end{}, map[labelKey]*loan{}, newDevice()
 	n.tell(r, func() {
+		stored := r.stored
+		r.stored = nil
+		router.Restore(stored)
 		router.AddAddress(r.addr)
 		for _, p := range r.ports {
 			router.AddAddress(p.addr)

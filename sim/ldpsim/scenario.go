@@ -13,6 +13,7 @@ type scenario struct {
 	script []string
 
 	routers  int
+	graceful int // the percentage of them with graceful restart
 	links    []*link
 	egresses []int      // for each prefix, its router, or absent
 	routes   [][]string // for each prefix and router, the tail of its latest route command
@@ -55,6 +56,12 @@ func Scenario(seed uint64) []string {
 		}
 	}
 	s.say("check labelled")
+	if s.graceful == 100 {
+		s.say("freeze on")
+		s.say("restart r%d warm", s.IntN(s.routers)+1)
+		s.say("check labelled")
+		s.say("freeze off")
+	}
 	for p := range s.egresses {
 		s.egresses[p] = absent
 	}
@@ -103,7 +110,7 @@ func (s *scenario) trouble() {
 	case 6:
 		s.say("session r%d r%d %s", a+1, b+1, oneOf(s, "break", "clear", "refresh"))
 	case 7:
-		s.say("restart r%d", r)
+		s.say("restart r%d %s", r, oneOf(s, "", "warm", "warm"))
 	case 8:
 		s.say("device r%d %s", r, oneOf(s, "hold", "resume", "refuse", "accept"))
 	case 9:

@@ -13,12 +13,14 @@ var plenty = map[string]string{"atm": "atm=1-2/33-999", "dlci": "dlci=16-999"}
 func (s *scenario) buildNetwork() {
 	s.routers = 3 + min(s.IntN(28), s.IntN(28), s.IntN(40)) // small networks meet corner cases sooner
 	detecting, ordered, scarce := oneOf(s, 0, 50, 100, 100), oneOf(s, 0, 50, 100), oneOf(s, 0, 20, 80)
+	s.graceful = oneOf(s, 0, 0, 60, 100)
 	for r := range s.routers {
 		var w words
+		w.addIf(s.chance(s.graceful), "graceful reconnect=6s recovery=8s")
 		w.addIf(s.chance(ordered), "ordered")
 		w.addIf(s.chance(40), "conservative")
 		w.addIf(s.chance(detecting), "loop-detection")
-		w.addIf(s.chance(70), "device")
+		w.addIf(s.chance(max(70, s.graceful)), "device")
 		w.addIf(s.chance(20), "split-horizon")
 		w.addIf(s.chance(20), "explicit-null")
 		w.addIf(s.chance(scarce), "labels=16-%d", 16+s.IntN(8))

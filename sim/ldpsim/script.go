@@ -23,7 +23,7 @@ var commands = map[string]command{
 	"address":   {"ROUTER add|del ADDRESS", (*Network).address},
 	"session":   {"ROUTER ROUTER hold|resume|break|clear|refresh", (*Network).session},
 	"device":    {"ROUTER hold|resume|refuse|accept", (*Network).controlDevice},
-	"restart":   {"ROUTER", (*Network).restart},
+	"restart":   {"ROUTER [warm]", (*Network).restart},
 	"puppet":    {"NAME", (*Network).addPuppet},
 	"open":      {"PUPPET ROUTER [WORD...]", (*Network).puppetOpen},
 	"hello":     {"PUPPET ROUTER [WORD...]", (*Network).puppetHello},
@@ -35,6 +35,7 @@ var commands = map[string]command{
 	"advance":   {"DURATION", (*Network).advance},
 	"trace":     {"+TOPIC|-TOPIC...", (*Network).trace},
 	"show":      {"ROUTER bindings|neighbors|discovery|labels|ranges", (*Network).show},
+	"freeze":    {"on|off", (*Network).freeze},
 	"check":     {"paths|labelled|empty", (*Network).check},
 }
 

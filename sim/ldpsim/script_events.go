@@ -155,3 +155,17 @@ func (n *Network) check(args []string) error {
 		return errUsage
 	}
 }
+
+// freeze makes it a breach, while it is on, for any device's forwarding to change.
+func (n *Network) freeze(args []string) error {
+	for _, r := range n.routers() {
+		if r.frozen = nil; args[0] == "off" {
+			continue
+		}
+		r.frozen = map[ldp.Match][]ldp.Path{}
+		for _, entry := range r.stored {
+			r.frozen[entry.Match] = entry.Paths
+		}
+	}
+	return nil
+}

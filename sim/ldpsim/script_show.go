@@ -57,6 +57,7 @@ func (n *Network) showFEC(fec ldp.FECStatus) {
 		w = words{"  remote", b.Label.String(), "from=" + n.describeID(b.Peer)}
 		w.addIf(b.Label == label.None, "(%s)", b.Pending)
 		w.addIf(b.HopCount != 0, "hops=%d", b.HopCount)
+		w.addIf(b.Stale, "stale")
 		w.addIf(b.InUse, "in-use")
 		w.addIf(b.Filtered, "filtered")
 		n.print("%s", strings.Join(w, " "))

@@ -38,6 +38,9 @@ func (n *Network) restart(args []string) error {
 	if err != nil {
 		return err
 	}
+	if !slices.Contains(args, "warm") || !r.config.GracefulRestart.Enabled {
+		r.stored = nil
+	}
 	return n.boot(r)
 }
 

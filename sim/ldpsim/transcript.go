@@ -19,6 +19,7 @@ const (
 	addressTopic   topic = "addresses"
 	endOfLIBTopic  topic = "end-of-lib"
 	labelTopic     topic = "labels" // and notifications
+	syncTopic      topic = "sync"
 	fibTopic       topic = "fib"
 	eventTopic     topic = "events" // but for those of the topics above
 	timeTopic      topic = "times"  // puts the time before each line
@@ -27,7 +28,7 @@ const (
 func defaultTopics() map[topic]bool {
 	return map[topic]bool{
 		helloTopic: false, sessionTopic: false, keepAliveTopic: false, addressTopic: false, endOfLIBTopic: false,
-		labelTopic: true, fibTopic: true, eventTopic: true, timeTopic: false,
+		labelTopic: true, fibTopic: true, eventTopic: true, timeTopic: false, syncTopic: false,
 	}
 }
 
@@ -54,6 +55,8 @@ func (n *Network) logEvent(r *node, e ldp.Event) {
 	switch e.Kind {
 	case ldp.AdjacencyUp:
 		t = sessionTopic
+	case ldp.LinkSynchronised, ldp.LinkUnsynchronised:
+		t, e.Detail = syncTopic, fmt.Sprintf("%s %s", e.Interface, e.Detail)
 	case ldp.LabelsComplete:
 		t = endOfLIBTopic
 	}
