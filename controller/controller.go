@@ -17,6 +17,7 @@ import (
 	"github.com/splice-mpls/splice/controller/host"
 	"github.com/splice-mpls/splice/controller/internal/apiserver"
 	"github.com/splice-mpls/splice/controller/internal/ranges"
+	"github.com/splice-mpls/splice/controller/internal/synchook"
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/ldp"
 	"github.com/splice-mpls/splice/ldp/speaker"
@@ -42,6 +43,7 @@ type Controller struct {
 	created  time.Time
 	view     *hostView
 	resolver *resolver
+	syncHook *synchook.Hook
 	ranges   *ranges.Manager
 	devices  []*device
 	ports    []*port
@@ -69,6 +71,8 @@ func New(options Options) (*Controller, error) {
 		stopped: make(chan struct{}),
 	}
 	c.resolver = newResolver(options.Host, c.log)
+	c.syncHook = synchook.New(c.log)
+	c.syncHook.SetProgram(options.Config.LDP.SyncCommand)
 	var warnings []error
 	var err error
 	if c.ranges, warnings, err = ranges.Open(options.Config); err != nil {
@@ -134,6 +138,19 @@ func (c *Controller) run(ctx context.Context, fail context.CancelCauseFunc) erro
 	}
 	defer stopAPI()
 
+	kept, err := c.openPreserved()
+	if err != nil {
+		return err
+	}
+	defer kept.close()
+
+	// The ports come before the routes, which are of no use while they have no carrier.
+	carrying := newStage(context.WithoutCancel(ctx))
+	defer carrying.stop()
+	if err := c.openPorts(ctx, carrying, fail); err != nil {
+		return err
+	}
+
 	following := newStage(ctx)
 	defer following.stop()
 	first := c.follow(following, fail)
@@ -150,32 +167,27 @@ func (c *Controller) run(ctx context.Context, fail context.CancelCauseFunc) erro
 	if err != nil {
 		return err
 	}
-
-	carrying := newStage(context.WithoutCancel(ctx))
-	defer carrying.stop()
-	for _, p := range c.ports {
-		if err := p.open(settings.RouterID); err != nil {
-			return err
-		}
-		p.start(carrying, fail)
-	}
+	router.Restore(kept.entries)
 	network, err := c.options.Listen(settings)
 	if err != nil {
 		return err
 	}
-	c.fib = c.newFIB(following.ctx)
+	c.fib = c.newFIB(following.ctx, kept)
+	kept.entries = nil
 	c.speaker = speaker.New(router, network, handler{c})
 	close(c.ready)
 	c.log.Info("router started", zap.Stringer("router-id", settings.RouterID))
 
 	for _, d := range c.devices {
 		carrying.start(d.run)
+		following.start(d.followPresence)
 		if d.isCard() {
 			following.start(d.followLimits)
 		}
 	}
 	speaking := newStage(context.WithoutCancel(ctx))
 	speaking.start(c.speaker.Run)
+	following.start(c.syncHook.Run)
 	following.start(func(ctx context.Context) { c.resolver.run(ctx, c.fib) })
 	following.start(func(ctx context.Context) {
 		// Any earlier, and it would delete entries for routes that it is about to hear of.
@@ -192,6 +204,29 @@ func (c *Controller) run(ctx context.Context, fail context.CancelCauseFunc) erro
 	c.drainPorts()
 	c.log.Info("router stopped")
 	return context.Cause(ctx)
+}
+
+func (c *Controller) openPorts(ctx context.Context, s *stage, fail context.CancelCauseFunc) error {
+	if len(c.ports) == 0 {
+		return nil
+	}
+	if !c.options.Config.RouterID.IsValid() { // their MAC addresses come from the default one
+		if err := c.glance(ctx); err != nil {
+			return err
+		}
+	}
+	settings, err := c.routerConfig()
+	if err != nil {
+		return err
+	}
+	c.view.forget()
+	for _, p := range c.ports {
+		if err := p.open(settings.RouterID); err != nil {
+			return err
+		}
+		p.start(s, fail)
+	}
+	return nil
 }
 
 func (c *Controller) serveAPI(fail context.CancelCauseFunc) (stop func(), err error) {

@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"sync"
@@ -21,6 +22,7 @@ type device struct {
 	log        *zap.Logger
 	ports      map[hal.PortID]*port   // by port on a switch, by channel on a card
 	cards      map[hal.PortID]*device // cabled to this switch, by its port
+	presence   signal                 // raised when it connects or is lost
 	described  signal
 	stopping   <-chan struct{}
 
@@ -40,6 +42,7 @@ func newDevice(c *Controller, spec config.Device, driver hal.Device) *device {
 		log:        c.log.With(zap.String("device", string(spec.Name))),
 		ports:      map[hal.PortID]*port{},
 		cards:      map[hal.PortID]*device{},
+		presence:   newSignal(),
 		described:  newSignal(),
 		punts:      map[hal.PuntReason]uint64{},
 	}
@@ -66,11 +69,9 @@ func (d *device) Connected(description hal.Description) {
 	d.connected, d.since, d.cause, d.description = true, time.Now(), "", description
 	d.mu.Unlock()
 	d.log.Info("device connected", zap.String("model", description.Model))
-	// What it said of its ports before may have stopped being true unheard.
-	for _, p := range d.ports {
-		p.setDeviceLink(true)
-	}
+	d.setLinks(true) // what it said of its ports before may have stopped being true unheard
 	d.described.raise()
+	d.presence.raise()
 	d.controller.fib.Connected(d.name())
 	d.controller.resolver.everyone.raise()
 }
@@ -91,9 +92,43 @@ func (d *device) Disconnected(cause error) {
 	d.mu.Unlock()
 	if wasConnected {
 		d.controller.fib.Disconnected(d.name())
+		d.presence.raise()
 	}
 	if !repeated {
 		d.log.Warn("device unreachable; retrying", zap.String("cause", text))
+	}
+}
+
+// followPresence takes the device's links down once it has been out of reach for
+// its hold time, so that the IGP and LDP lead traffic elsewhere.
+func (d *device) followPresence(ctx context.Context) {
+	hold := cmp.Or(d.spec.Hold, config.DefaultDeviceHold)
+	timer := time.NewTimer(hold)
+	defer timer.Stop()
+	for {
+		select {
+		case <-d.presence:
+			timer.Reset(hold)
+		case <-timer.C:
+			d.giveUpLinks(hold)
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+func (d *device) giveUpLinks(hold time.Duration) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if !d.connected {
+		d.log.Warn("device still out of reach; its links go down", zap.Duration("after", hold))
+		d.setLinks(false)
+	}
+}
+
+func (d *device) setLinks(up bool) {
+	for _, p := range d.ports {
+		p.setDeviceLink(up)
 	}
 }
 

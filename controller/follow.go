@@ -23,6 +23,17 @@ type follower struct {
 	own map[netip.Prefix]host.Route
 }
 
+// glance puts the host's present state into the view.
+func (c *Controller) glance(ctx context.Context) error {
+	once, stop := context.WithCancel(ctx)
+	defer stop()
+	err := c.options.Host.Watch(once, func(changes host.Changes) { c.view.update(changes); stop() })
+	if once.Err() == nil {
+		return fmt.Errorf("following the host's routes: %w", err)
+	}
+	return context.Cause(ctx)
+}
+
 // follow watches the host. Its reports are held up until the controller is ready.
 func (c *Controller) follow(s *stage, fail context.CancelCauseFunc) firstReport {
 	first := firstReport{make(chan struct{}), make(chan struct{})}
@@ -80,12 +91,18 @@ func (f *follower) pass(ctx context.Context, changes host.Changes) {
 	}
 	feed(ctx, f.Controller, changes.Addresses, f.setAddress)
 	feed(ctx, f.Controller, changes.Links, func(router *ldp.Router, link host.Link) {
-		router.SetLink(link.Name, link.Up && !link.Gone)
+		if !link.Up || link.Gone {
+			router.SetLink(link.Name, false)
+		}
 	})
 	if len(changes.Addresses)+len(changes.Links) > 0 {
 		feed(ctx, f.Controller, f.ownChanges(), f.setOwn)
 	}
 	feed(ctx, f.Controller, changes.Routes, f.setRoute)
+	// A session that came up any earlier would send End-of-LIB ahead of its labels.
+	feed(ctx, f.Controller, changes.Links, func(router *ldp.Router, link host.Link) {
+		router.SetLink(link.Name, link.Up && !link.Gone)
+	})
 }
 
 func (f *follower) setAddress(router *ldp.Router, change host.Address) {

@@ -64,7 +64,10 @@ func (p *port) open(routerID netip.Addr) (err error) {
 	if !p.spec.HasCircuits() {
 		p.mac = cmp.Or(p.spec.MAC, derivedMAC(routerID, p.spec.Name))
 	}
-	spec := host.PortSpec{Name: p.spec.Name, MAC: p.mac, Address: p.spec.Address, PointToPoint: p.spec.HasCircuits()}
+	spec := host.PortSpec{
+		Name: p.spec.Name, MAC: p.mac, Address: p.spec.Address, PointToPoint: p.spec.HasCircuits(),
+		Persistent: p.controller.options.Config.LDP.GracefulRestart,
+	}
 	p.host, err = p.controller.options.Host.OpenPort(spec)
 	return err
 }

@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net/netip"
@@ -8,6 +9,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/splice-mpls/splice/controller/config"
 	"github.com/splice-mpls/splice/controller/fib"
 	"github.com/splice-mpls/splice/ldp"
 	"github.com/splice-mpls/splice/ldp/wire"
@@ -40,9 +42,7 @@ func (c *Controller) routerConfig() (ldp.Config, error) {
 	if !id.IsValid() {
 		return ldp.Config{}, errors.New("the host has no IPv4 address to take as router ID: set router-id, or add an address to the loopback interface")
 	}
-	settings := c.options.Config.Router(id)
-	settings.Offload = len(c.devices) > 0
-	return c.ranges.Configure(settings), nil
+	return c.ranges.Configure(c.options.Config.Router(id)), nil
 }
 
 // defaultRouterID returns the highest loopback address, else the highest of
@@ -62,14 +62,16 @@ func (c *Controller) defaultRouterID() netip.Addr {
 	return netip.Addr{}
 }
 
-func (c *Controller) newFIB(ctx context.Context) *fib.FIB {
+func (c *Controller) newFIB(ctx context.Context, kept preserved) *fib.FIB {
 	options := fib.Options{
+		Record:  kept.record,
+		Resume:  len(kept.entries) > 0,
 		Confirm: func(results []ldp.Result) { feed(ctx, c, results, (*ldp.Router).Confirm) },
 		Resolve: c.resolver.request,
 		Log:     c.log,
 	}
 	for _, d := range c.devices {
-		spec := fib.Device{Name: d.name(), Driver: d.driver}
+		spec := fib.Device{Name: d.name(), Driver: d.driver, Audit: cmp.Or(d.spec.AuditInterval, config.DefaultAuditInterval)}
 		if d.isCard() {
 			spec.Card = d.asCard()
 		} else {
@@ -89,6 +91,9 @@ func (h handler) Intents(intents []ldp.Intent) { h.fib.Intents(intents) }
 
 func (h handler) Events(events []ldp.Event) {
 	for _, event := range events {
+		if event.Kind == ldp.LinkSynchronised || event.Kind == ldp.LinkUnsynchronised {
+			h.syncHook.Tell(event.Interface, event.Kind == ldp.LinkSynchronised)
+		}
 		var fields []zap.Field
 		if event.Peer != (wire.ID{}) {
 			fields = append(fields, zap.Stringer("peer", event.Peer))

@@ -34,6 +34,13 @@ func newHostView() *hostView {
 	return &hostView{links: map[ldp.InterfaceName]host.Link{}, addresses: map[netip.Addr][]host.Address{}}
 }
 
+func (v *hostView) forget() {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	clear(v.links)
+	clear(v.addresses)
+}
+
 func (v *hostView) update(changes host.Changes) {
 	v.mu.Lock()
 	defer v.mu.Unlock()

@@ -34,6 +34,14 @@ type Match struct {
 	Interface InterfaceName
 }
 
+// Entry drops the prefix from a label's match: a reused label is the same entry.
+func (m Match) Entry() Match {
+	if m.Label != label.None && !m.Label.IsNull() {
+		m.Prefix = netip.Prefix{}
+	}
+	return m
+}
+
 // Generation tells one [Intent] from every other of the same router.
 type Generation uint64
 

@@ -35,6 +35,8 @@ const (
 	BindingState_BINDING_STATE_WITHDRAWN BindingState = 4
 	// The device has yet to remove its entry.
 	BindingState_BINDING_STATE_REMOVING BindingState = 5
+	// Graceful restart keeps it for a new session to claim.
+	BindingState_BINDING_STATE_STALE BindingState = 6
 )
 
 // Enum value maps for BindingState.
@@ -46,6 +48,7 @@ var (
 		3: "BINDING_STATE_ACTIVE",
 		4: "BINDING_STATE_WITHDRAWN",
 		5: "BINDING_STATE_REMOVING",
+		6: "BINDING_STATE_STALE",
 	}
 	BindingState_value = map[string]int32{
 		"BINDING_STATE_UNSPECIFIED": 0,
@@ -54,6 +57,7 @@ var (
 		"BINDING_STATE_ACTIVE":      3,
 		"BINDING_STATE_WITHDRAWN":   4,
 		"BINDING_STATE_REMOVING":    5,
+		"BINDING_STATE_STALE":       6,
 	}
 )
 
@@ -549,7 +553,9 @@ type RemoteBinding struct {
 	// Zero if unknown.
 	HopCount uint32 `protobuf:"varint,5,opt,name=hop_count,json=hopCount,proto3" json:"hop_count,omitempty"`
 	// The label is kept, but a filter forbids its use.
-	Filtered      bool `protobuf:"varint,6,opt,name=filtered,proto3" json:"filtered,omitempty"`
+	Filtered bool `protobuf:"varint,6,opt,name=filtered,proto3" json:"filtered,omitempty"`
+	// An earlier session gave it, and graceful restart keeps it.
+	Stale         bool `protobuf:"varint,7,opt,name=stale,proto3" json:"stale,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -622,6 +628,13 @@ func (x *RemoteBinding) GetHopCount() uint32 {
 func (x *RemoteBinding) GetFiltered() bool {
 	if x != nil {
 		return x.Filtered
+	}
+	return false
+}
+
+func (x *RemoteBinding) GetStale() bool {
+	if x != nil {
+		return x.Stale
 	}
 	return false
 }
@@ -885,14 +898,15 @@ const file_splice_v1_binding_proto_rawDesc = "" +
 	"\tinterface\x18\x02 \x01(\tR\tinterface\x12-\n" +
 	"\x05state\x18\x03 \x01(\x0e2\x17.splice.v1.BindingStateR\x05state\x12\x18\n" +
 	"\afailure\x18\x04 \x01(\tR\afailure\x12\x18\n" +
-	"\aholders\x18\x05 \x03(\tR\aholders\"\xba\x01\n" +
+	"\aholders\x18\x05 \x03(\tR\aholders\"\xd0\x01\n" +
 	"\rRemoteBinding\x12\x17\n" +
 	"\apeer_id\x18\x01 \x01(\tR\x06peerId\x12&\n" +
 	"\x05label\x18\x02 \x01(\v2\x10.splice.v1.LabelR\x05label\x12\x18\n" +
 	"\apending\x18\x03 \x01(\tR\apending\x12\x15\n" +
 	"\x06in_use\x18\x04 \x01(\bR\x05inUse\x12\x1b\n" +
 	"\thop_count\x18\x05 \x01(\rR\bhopCount\x12\x1a\n" +
-	"\bfiltered\x18\x06 \x01(\bR\bfiltered\"\x98\x02\n" +
+	"\bfiltered\x18\x06 \x01(\bR\bfiltered\x12\x14\n" +
+	"\x05stale\x18\a \x01(\bR\x05stale\"\x98\x02\n" +
 	"\x0fForwardingEntry\x12\x16\n" +
 	"\x06prefix\x18\x01 \x01(\tR\x06prefix\x12+\n" +
 	"\bin_label\x18\x02 \x01(\v2\x10.splice.v1.LabelR\ainLabel\x12!\n" +
@@ -909,14 +923,15 @@ const file_splice_v1_binding_proto_rawDesc = "" +
 	"\rttl_decrement\x18\x05 \x01(\rR\fttlDecrement\":\n" +
 	"\bCounters\x12\x18\n" +
 	"\apackets\x18\x01 \x01(\x04R\apackets\x12\x14\n" +
-	"\x05bytes\x18\x02 \x01(\x04R\x05bytes*\xb9\x01\n" +
+	"\x05bytes\x18\x02 \x01(\x04R\x05bytes*\xd2\x01\n" +
 	"\fBindingState\x12\x1d\n" +
 	"\x19BINDING_STATE_UNSPECIFIED\x10\x00\x12\x19\n" +
 	"\x15BINDING_STATE_WAITING\x10\x01\x12\x1c\n" +
 	"\x18BINDING_STATE_INSTALLING\x10\x02\x12\x18\n" +
 	"\x14BINDING_STATE_ACTIVE\x10\x03\x12\x1b\n" +
 	"\x17BINDING_STATE_WITHDRAWN\x10\x04\x12\x1a\n" +
-	"\x16BINDING_STATE_REMOVING\x10\x05*\xa3\x01\n" +
+	"\x16BINDING_STATE_REMOVING\x10\x05\x12\x17\n" +
+	"\x13BINDING_STATE_STALE\x10\x06*\xa3\x01\n" +
 	"\x06Action\x12\x16\n" +
 	"\x12ACTION_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eACTION_FORWARD\x10\x01\x12\x0f\n" +

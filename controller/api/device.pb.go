@@ -22,6 +22,62 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// IgpSync says whether an interface is fit for labelled traffic (RFC 5443).
+type IgpSync int32
+
+const (
+	IgpSync_IGP_SYNC_UNSPECIFIED       IgpSync = 0
+	IgpSync_IGP_SYNC_SYNCHRONISED      IgpSync = 1
+	IgpSync_IGP_SYNC_NO_ADJACENCY      IgpSync = 2
+	IgpSync_IGP_SYNC_NO_SESSION        IgpSync = 3
+	IgpSync_IGP_SYNC_EXCHANGING_LABELS IgpSync = 4
+)
+
+// Enum value maps for IgpSync.
+var (
+	IgpSync_name = map[int32]string{
+		0: "IGP_SYNC_UNSPECIFIED",
+		1: "IGP_SYNC_SYNCHRONISED",
+		2: "IGP_SYNC_NO_ADJACENCY",
+		3: "IGP_SYNC_NO_SESSION",
+		4: "IGP_SYNC_EXCHANGING_LABELS",
+	}
+	IgpSync_value = map[string]int32{
+		"IGP_SYNC_UNSPECIFIED":       0,
+		"IGP_SYNC_SYNCHRONISED":      1,
+		"IGP_SYNC_NO_ADJACENCY":      2,
+		"IGP_SYNC_NO_SESSION":        3,
+		"IGP_SYNC_EXCHANGING_LABELS": 4,
+	}
+)
+
+func (x IgpSync) Enum() *IgpSync {
+	p := new(IgpSync)
+	*p = x
+	return p
+}
+
+func (x IgpSync) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (IgpSync) Descriptor() protoreflect.EnumDescriptor {
+	return file_splice_v1_device_proto_enumTypes[0].Descriptor()
+}
+
+func (IgpSync) Type() protoreflect.EnumType {
+	return &file_splice_v1_device_proto_enumTypes[0]
+}
+
+func (x IgpSync) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use IgpSync.Descriptor instead.
+func (IgpSync) EnumDescriptor() ([]byte, []int) {
+	return file_splice_v1_device_proto_rawDescGZIP(), []int{0}
+}
+
 // Interface is a configured interface.
 type Interface struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -35,8 +91,10 @@ type Interface struct {
 	Device string  `protobuf:"bytes,5,opt,name=device,proto3" json:"device,omitempty"`
 	Port   *uint32 `protobuf:"varint,6,opt,name=port,proto3,oneof" json:"port,omitempty"`
 	// Whether LDP runs on it.
-	Ldp           bool   `protobuf:"varint,7,opt,name=ldp,proto3" json:"ldp,omitempty"`
-	Adjacencies   uint32 `protobuf:"varint,8,opt,name=adjacencies,proto3" json:"adjacencies,omitempty"`
+	Ldp         bool   `protobuf:"varint,7,opt,name=ldp,proto3" json:"ldp,omitempty"`
+	Adjacencies uint32 `protobuf:"varint,8,opt,name=adjacencies,proto3" json:"adjacencies,omitempty"`
+	// Unspecified without LDP.
+	IgpSync       IgpSync `protobuf:"varint,9,opt,name=igp_sync,json=igpSync,proto3,enum=splice.v1.IgpSync" json:"igp_sync,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -125,6 +183,13 @@ func (x *Interface) GetAdjacencies() uint32 {
 		return x.Adjacencies
 	}
 	return 0
+}
+
+func (x *Interface) GetIgpSync() IgpSync {
+	if x != nil {
+		return x.IgpSync
+	}
+	return IgpSync_IGP_SYNC_UNSPECIFIED
 }
 
 // Device is a switch or a line card. Its counts run from the daemon's start.
@@ -399,7 +464,7 @@ var File_splice_v1_device_proto protoreflect.FileDescriptor
 
 const file_splice_v1_device_proto_rawDesc = "" +
 	"\n" +
-	"\x16splice/v1/device.proto\x12\tsplice.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xcd\x01\n" +
+	"\x16splice/v1/device.proto\x12\tsplice.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xfc\x01\n" +
 	"\tInterface\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x0e\n" +
 	"\x02up\x18\x02 \x01(\bR\x02up\x12\x1c\n" +
@@ -408,7 +473,8 @@ const file_splice_v1_device_proto_rawDesc = "" +
 	"\x06device\x18\x05 \x01(\tR\x06device\x12\x17\n" +
 	"\x04port\x18\x06 \x01(\rH\x00R\x04port\x88\x01\x01\x12\x10\n" +
 	"\x03ldp\x18\a \x01(\bR\x03ldp\x12 \n" +
-	"\vadjacencies\x18\b \x01(\rR\vadjacenciesB\a\n" +
+	"\vadjacencies\x18\b \x01(\rR\vadjacencies\x12-\n" +
+	"\bigp_sync\x18\t \x01(\x0e2\x12.splice.v1.IgpSyncR\aigpSyncB\a\n" +
 	"\x05_port\"\xb3\x03\n" +
 	"\x06Device\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
@@ -434,7 +500,13 @@ const file_splice_v1_device_proto_rawDesc = "" +
 	"\t_capacity\"=\n" +
 	"\tPuntCount\x12\x16\n" +
 	"\x06reason\x18\x01 \x01(\tR\x06reason\x12\x18\n" +
-	"\apackets\x18\x02 \x01(\x04R\apacketsB.Z,github.com/splice-mpls/splice/controller/apib\x06proto3"
+	"\apackets\x18\x02 \x01(\x04R\apackets*\x92\x01\n" +
+	"\aIgpSync\x12\x18\n" +
+	"\x14IGP_SYNC_UNSPECIFIED\x10\x00\x12\x19\n" +
+	"\x15IGP_SYNC_SYNCHRONISED\x10\x01\x12\x19\n" +
+	"\x15IGP_SYNC_NO_ADJACENCY\x10\x02\x12\x17\n" +
+	"\x13IGP_SYNC_NO_SESSION\x10\x03\x12\x1e\n" +
+	"\x1aIGP_SYNC_EXCHANGING_LABELS\x10\x04B.Z,github.com/splice-mpls/splice/controller/apib\x06proto3"
 
 var (
 	file_splice_v1_device_proto_rawDescOnce sync.Once
@@ -448,23 +520,26 @@ func file_splice_v1_device_proto_rawDescGZIP() []byte {
 	return file_splice_v1_device_proto_rawDescData
 }
 
+var file_splice_v1_device_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
 var file_splice_v1_device_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
 var file_splice_v1_device_proto_goTypes = []any{
-	(*Interface)(nil),             // 0: splice.v1.Interface
-	(*Device)(nil),                // 1: splice.v1.Device
-	(*TableUse)(nil),              // 2: splice.v1.TableUse
-	(*PuntCount)(nil),             // 3: splice.v1.PuntCount
-	(*timestamppb.Timestamp)(nil), // 4: google.protobuf.Timestamp
+	(IgpSync)(0),                  // 0: splice.v1.IgpSync
+	(*Interface)(nil),             // 1: splice.v1.Interface
+	(*Device)(nil),                // 2: splice.v1.Device
+	(*TableUse)(nil),              // 3: splice.v1.TableUse
+	(*PuntCount)(nil),             // 4: splice.v1.PuntCount
+	(*timestamppb.Timestamp)(nil), // 5: google.protobuf.Timestamp
 }
 var file_splice_v1_device_proto_depIdxs = []int32{
-	4, // 0: splice.v1.Device.changed_at:type_name -> google.protobuf.Timestamp
-	2, // 1: splice.v1.Device.tables:type_name -> splice.v1.TableUse
-	3, // 2: splice.v1.Device.punts:type_name -> splice.v1.PuntCount
-	3, // [3:3] is the sub-list for method output_type
-	3, // [3:3] is the sub-list for method input_type
-	3, // [3:3] is the sub-list for extension type_name
-	3, // [3:3] is the sub-list for extension extendee
-	0, // [0:3] is the sub-list for field type_name
+	0, // 0: splice.v1.Interface.igp_sync:type_name -> splice.v1.IgpSync
+	5, // 1: splice.v1.Device.changed_at:type_name -> google.protobuf.Timestamp
+	3, // 2: splice.v1.Device.tables:type_name -> splice.v1.TableUse
+	4, // 3: splice.v1.Device.punts:type_name -> splice.v1.PuntCount
+	4, // [4:4] is the sub-list for method output_type
+	4, // [4:4] is the sub-list for method input_type
+	4, // [4:4] is the sub-list for extension type_name
+	4, // [4:4] is the sub-list for extension extendee
+	0, // [0:4] is the sub-list for field type_name
 }
 
 func init() { file_splice_v1_device_proto_init() }
@@ -479,13 +554,14 @@ func file_splice_v1_device_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_splice_v1_device_proto_rawDesc), len(file_splice_v1_device_proto_rawDesc)),
-			NumEnums:      0,
+			NumEnums:      1,
 			NumMessages:   4,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
 		GoTypes:           file_splice_v1_device_proto_goTypes,
 		DependencyIndexes: file_splice_v1_device_proto_depIdxs,
+		EnumInfos:         file_splice_v1_device_proto_enumTypes,
 		MessageInfos:      file_splice_v1_device_proto_msgTypes,
 	}.Build()
 	File_splice_v1_device_proto = out.File

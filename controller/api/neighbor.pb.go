@@ -526,7 +526,11 @@ type Neighbor struct {
 	// Those that the session survived.
 	Errors uint64 `protobuf:"varint,21,opt,name=errors,proto3" json:"errors,omitempty"`
 	// Labels that were released because the session cannot carry them.
-	BadLabels     uint64 `protobuf:"varint,22,opt,name=bad_labels,json=badLabels,proto3" json:"bad_labels,omitempty"`
+	BadLabels uint64 `protobuf:"varint,22,opt,name=bad_labels,json=badLabels,proto3" json:"bad_labels,omitempty"`
+	// The peer offers graceful restart (RFC 3478).
+	GracefulRestart bool `protobuf:"varint,23,opt,name=graceful_restart,json=gracefulRestart,proto3" json:"graceful_restart,omitempty"`
+	// Until when labels of an earlier session may be stale.
+	StaleUntil    *timestamppb.Timestamp `protobuf:"bytes,24,opt,name=stale_until,json=staleUntil,proto3" json:"stale_until,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -715,6 +719,20 @@ func (x *Neighbor) GetBadLabels() uint64 {
 	return 0
 }
 
+func (x *Neighbor) GetGracefulRestart() bool {
+	if x != nil {
+		return x.GracefulRestart
+	}
+	return false
+}
+
+func (x *Neighbor) GetStaleUntil() *timestamppb.Timestamp {
+	if x != nil {
+		return x.StaleUntil
+	}
+	return nil
+}
+
 // MessageCount is the traffic in one type of LDP message.
 type MessageCount struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -816,7 +834,7 @@ const file_splice_v1_neighbor_proto_rawDesc = "" +
 	"\x11transport_address\x18\x05 \x01(\tR\x10transportAddress\x12-\n" +
 	"\x04hold\x18\x06 \x01(\v2\x19.google.protobuf.DurationR\x04hold\x129\n" +
 	"\n" +
-	"expires_at\x18\a \x01(\v2\x1a.google.protobuf.TimestampR\texpiresAt\"\xdf\x06\n" +
+	"expires_at\x18\a \x01(\v2\x1a.google.protobuf.TimestampR\texpiresAt\"\xc7\a\n" +
 	"\bNeighbor\x12\x17\n" +
 	"\apeer_id\x18\x01 \x01(\tR\x06peerId\x12\x19\n" +
 	"\blocal_id\x18\x02 \x01(\tR\alocalId\x12-\n" +
@@ -846,7 +864,10 @@ const file_splice_v1_neighbor_proto_rawDesc = "" +
 	"\rout_of_labels\x18\x14 \x01(\bR\voutOfLabels\x12\x16\n" +
 	"\x06errors\x18\x15 \x01(\x04R\x06errors\x12\x1d\n" +
 	"\n" +
-	"bad_labels\x18\x16 \x01(\x04R\tbadLabels\"f\n" +
+	"bad_labels\x18\x16 \x01(\x04R\tbadLabels\x12)\n" +
+	"\x10graceful_restart\x18\x17 \x01(\bR\x0fgracefulRestart\x12;\n" +
+	"\vstale_until\x18\x18 \x01(\v2\x1a.google.protobuf.TimestampR\n" +
+	"staleUntil\"f\n" +
 	"\fMessageCount\x12\x12\n" +
 	"\x04type\x18\x01 \x01(\rR\x04type\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x12\n" +
@@ -913,11 +934,12 @@ var file_splice_v1_neighbor_proto_depIdxs = []int32{
 	8,  // 10: splice.v1.Neighbor.keepalive_hold:type_name -> google.protobuf.Duration
 	7,  // 11: splice.v1.Neighbor.messages:type_name -> splice.v1.MessageCount
 	0,  // 12: splice.v1.Neighbor.end_of_lib:type_name -> splice.v1.EndOfLib
-	13, // [13:13] is the sub-list for method output_type
-	13, // [13:13] is the sub-list for method input_type
-	13, // [13:13] is the sub-list for extension type_name
-	13, // [13:13] is the sub-list for extension extendee
-	0,  // [0:13] is the sub-list for field type_name
+	9,  // 13: splice.v1.Neighbor.stale_until:type_name -> google.protobuf.Timestamp
+	14, // [14:14] is the sub-list for method output_type
+	14, // [14:14] is the sub-list for method input_type
+	14, // [14:14] is the sub-list for extension type_name
+	14, // [14:14] is the sub-list for extension extendee
+	0,  // [0:14] is the sub-list for field type_name
 }
 
 func init() { file_splice_v1_neighbor_proto_init() }

@@ -190,7 +190,10 @@ type GetStatusResponse struct {
 	UnsolicitedInterfaces uint32 `protobuf:"varint,20,opt,name=unsolicited_interfaces,json=unsolicitedInterfaces,proto3" json:"unsolicited_interfaces,omitempty"`
 	OnDemandInterfaces    uint32 `protobuf:"varint,21,opt,name=on_demand_interfaces,json=onDemandInterfaces,proto3" json:"on_demand_interfaces,omitempty"`
 	// The general filters that are in force: "allocate", "advertise", "accept".
-	Filters       []string `protobuf:"bytes,22,rep,name=filters,proto3" json:"filters,omitempty"`
+	Filters         []string `protobuf:"bytes,22,rep,name=filters,proto3" json:"filters,omitempty"`
+	GracefulRestart bool     `protobuf:"varint,23,opt,name=graceful_restart,json=gracefulRestart,proto3" json:"graceful_restart,omitempty"`
+	// Labels from before this router's own restart are still being kept.
+	Restarting    bool `protobuf:"varint,24,opt,name=restarting,proto3" json:"restarting,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -377,6 +380,20 @@ func (x *GetStatusResponse) GetFilters() []string {
 		return x.Filters
 	}
 	return nil
+}
+
+func (x *GetStatusResponse) GetGracefulRestart() bool {
+	if x != nil {
+		return x.GracefulRestart
+	}
+	return false
+}
+
+func (x *GetStatusResponse) GetRestarting() bool {
+	if x != nil {
+		return x.Restarting
+	}
+	return false
 }
 
 // LabelUse is how full a range of generic labels is.
@@ -1193,7 +1210,7 @@ var File_splice_v1_router_proto protoreflect.FileDescriptor
 const file_splice_v1_router_proto_rawDesc = "" +
 	"\n" +
 	"\x16splice/v1/router.proto\x12\tsplice.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17splice/v1/binding.proto\x1a\x16splice/v1/device.proto\x1a\x18splice/v1/neighbor.proto\x1a\x15splice/v1/range.proto\"\x12\n" +
-	"\x10GetStatusRequest\"\xf6\x06\n" +
+	"\x10GetStatusRequest\"\xc1\a\n" +
 	"\x11GetStatusResponse\x12\x1b\n" +
 	"\trouter_id\x18\x01 \x01(\tR\brouterId\x12+\n" +
 	"\x11transport_address\x18\x02 \x01(\tR\x10transportAddress\x129\n" +
@@ -1218,7 +1235,11 @@ const file_splice_v1_router_proto_rawDesc = "" +
 	"\x0emax_pdu_length\x18\x13 \x01(\rR\fmaxPduLength\x125\n" +
 	"\x16unsolicited_interfaces\x18\x14 \x01(\rR\x15unsolicitedInterfaces\x120\n" +
 	"\x14on_demand_interfaces\x18\x15 \x01(\rR\x12onDemandInterfaces\x12\x18\n" +
-	"\afilters\x18\x16 \x03(\tR\afilters\"y\n" +
+	"\afilters\x18\x16 \x03(\tR\afilters\x12)\n" +
+	"\x10graceful_restart\x18\x17 \x01(\bR\x0fgracefulRestart\x12\x1e\n" +
+	"\n" +
+	"restarting\x18\x18 \x01(\bR\n" +
+	"restarting\"y\n" +
 	"\bLabelUse\x12\x10\n" +
 	"\x03min\x18\x01 \x01(\rR\x03min\x12\x10\n" +
 	"\x03max\x18\x02 \x01(\rR\x03max\x12\x12\n" +

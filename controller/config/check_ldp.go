@@ -15,7 +15,6 @@ func (k checker) ldp(l *LDP) error {
 		k.pduLength(l),
 		k.targeted(&l.Targeted),
 		k.neighbors(l),
-		k.off("graceful-restart", &l.GracefulRestart),
 		k.off("mtu-signalling", &l.MTUSignalling),
 	)
 }

@@ -46,6 +46,10 @@ type Device struct {
 	Driver  Driver     `yaml:"driver,required"`
 	Address string     `yaml:"address"` // host:port
 
+	// Zero stands for [DefaultDeviceHold] and [DefaultAuditInterval].
+	Hold          time.Duration `yaml:"hold" min:"100ms" max:"24h"`
+	AuditInterval time.Duration `yaml:"audit-interval" min:"1s" max:"720h"`
+
 	// These are a switch's.
 	DeviceID   uint64    `yaml:"device-id"`
 	ElectionID uint64    `yaml:"election-id" min:"1"`

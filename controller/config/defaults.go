@@ -1,11 +1,20 @@
 package config
 
 import (
+	"time"
+
 	"github.com/splice-mpls/splice/controller/api"
 	"github.com/splice-mpls/splice/controller/config/yamlfile"
 	"github.com/splice-mpls/splice/controller/fib"
 	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/ldp"
+)
+
+// The defaults of keys for which zero stands.
+const (
+	DefaultDeviceHold     = 10 * time.Second
+	DefaultAuditInterval  = 10 * time.Minute
+	defaultProtectionHold = 24 * time.Hour
 )
 
 func defaults() Config {

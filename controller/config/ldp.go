@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"net/netip"
 	"time"
 
@@ -28,11 +29,17 @@ type LDP struct {
 	GTSM            bool              `yaml:"gtsm"`
 	RequirePassword bool              `yaml:"require-password"`
 
+	SessionProtection bool          `yaml:"session-protection"`
+	ProtectionHold    time.Duration `yaml:"protection-hold" min:"1s" max:"720h"`
+	SyncCommand       string        `yaml:"sync-command"` // a program's file
+
 	// Zero leaves these to the defaults of [ldp.Config].
 	LabelRange      label.Span    `yaml:"label-range"`
 	MaxPDULength    int           `yaml:"max-pdu-length" min:"256" max:"65535"`
 	EndOfLIBTimeout time.Duration `yaml:"end-of-lib-timeout" min:"10ms" max:"24h"`
 	RequestRetry    time.Duration `yaml:"request-retry" min:"10ms" max:"24h"`
+	ReconnectTime   time.Duration `yaml:"reconnect-time" min:"1s" max:"1h"`
+	RecoveryTime    time.Duration `yaml:"recovery-time" min:"1s" max:"1h"`
 	Limits          Limits        `yaml:"limits"`
 
 	Allocate  ldp.Filter `yaml:"allocate"`
@@ -95,8 +102,12 @@ func (c Config) Router(routerID netip.Addr) ldp.Config {
 		RequirePassword:  l.RequirePassword,
 		DisableGTSM:      !l.GTSM,
 		Limits:           ldp.Limits(l.Limits),
-		Offload:          len(c.Devices) > 0,
+		Offload:          len(c.Devices) > 0 || l.GracefulRestart, // what is stored is the intents
+		GracefulRestart:  ldp.GracefulRestart{Enabled: l.GracefulRestart, Reconnect: l.ReconnectTime, Recovery: l.RecoveryTime},
 		TransitOnly:      c.transitOnly(),
+	}
+	if l.SessionProtection {
+		router.SessionProtection = cmp.Or(l.ProtectionHold, defaultProtectionHold)
 	}
 	for _, n := range l.Neighbors {
 		router.Neighbors = append(router.Neighbors, ldp.Neighbor{

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"os/exec"
 	"path/filepath"
 	"slices"
 
@@ -20,6 +21,14 @@ func Load(path string) (Config, error) {
 	for _, file := range c.paths() {
 		if *file != "" && !filepath.IsAbs(*file) {
 			*file = filepath.Join(filepath.Dir(path), *file)
+		}
+	}
+	if command := &c.LDP.SyncCommand; *command != "" {
+		if *command, err = filepath.Abs(*command); err == nil {
+			_, err = exec.LookPath(*command)
+		}
+		if err != nil {
+			return Config{}, source.Errorf(command, "sync-command: %v; give the path of a program, without arguments", err)
 		}
 	}
 	for i := range c.LDP.Neighbors {
@@ -60,7 +69,7 @@ func Decode[T any](name string, data []byte, v *T, options ...yamlfile.Option) (
 }
 
 func (c *Config) paths() []*string {
-	paths := []*string{&c.API, &c.StateDir}
+	paths := []*string{&c.API, &c.StateDir, &c.LDP.SyncCommand}
 	for i := range c.LDP.Neighbors {
 		paths = append(paths, &c.LDP.Neighbors[i].PasswordFile)
 	}

@@ -49,8 +49,8 @@ type line struct {
 	control hal.Control
 }
 
-func (l line) endpoint(circuit label.Label) hal.Endpoint {
-	return hal.Endpoint{Port: l.control.At.Port, Label: circuit}
+func (l line) endpoint(vc label.Label) hal.Endpoint {
+	return hal.Endpoint{Port: l.control.At.Port, Label: vc}
 }
 
 func genericPool(first uint32) *label.Pool {
@@ -59,6 +59,7 @@ func genericPool(first uint32) *label.Pool {
 
 func (f *FIB) addCard(d *device) {
 	c := &card{d, d.Card.Fabric, genericPool(label.MinGeneric), map[hal.Endpoint]*outlet{}}
+	f.cards = append(f.cards, c)
 	for _, l := range d.Card.Lines {
 		f.lines[l.Interface] = line{c, l.Control}
 		d.tables.Put(l.Control)
@@ -93,7 +94,7 @@ type outlet struct {
 func (c *card) holdOutlet(out hal.Endpoint) *outlet {
 	o := c.outlets[out]
 	if o == nil {
-		inner, ok := c.labels.Allocate()
+		inner, ok := c.fib.cableLabel(c.labels, circuit{c, out})
 		if !ok {
 			return nil
 		}

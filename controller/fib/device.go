@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"time"
 
 	"go.uber.org/zap"
@@ -34,6 +35,7 @@ type device struct {
 	writing   bool
 	rereads   backoff
 	retries   backoff
+	audit     *time.Timer
 	resyncs   []chan<- readBack // answered by the next read-back
 
 	refusing  bool // the log has been told of entries that failed
@@ -56,6 +58,7 @@ func newDevice(f *FIB, spec Device) *device {
 		rereads:    backoff{inbox: f.inbox},
 		retries:    backoff{inbox: f.inbox},
 	}
+	d.audit = time.AfterFunc(math.MaxInt64, func() { f.inbox.addEvent(func() { d.stale = true }) })
 	d.tables = reconcile.New(d)
 	for _, port := range spec.Ports {
 		d.interfaces[port.ID] = port.Interface
@@ -90,8 +93,10 @@ func (d *device) advance(ctx context.Context) {
 	switch {
 	case !d.connected || d.reading || d.writing || d.rereads.running():
 	case d.stale:
-		d.read(ctx)
-	default:
+		if d.fib.mayRead(d) {
+			d.read(ctx)
+		}
+	case d.fib.takeover == nil:
 		if updates := d.tables.Next(); len(updates) > 0 {
 			d.write(ctx, updates)
 		} else {
@@ -130,6 +135,12 @@ func (d *device) read(ctx context.Context) {
 
 func (d *device) adopt(entries []hal.Entry) Drift {
 	drift := Drift(d.tables.Adopt(entries))
+	if d.fib.learn(d, entries) && d.Card != nil {
+		drift = Drift{} // what the card should hold is worked out from this very read-back
+	}
+	if d.Audit > 0 {
+		d.audit.Reset(d.Audit)
+	}
 	if drift != (Drift{}) {
 		d.drift = Drift{d.drift.Missing + drift.Missing, d.drift.Altered + drift.Altered, d.drift.Stray + drift.Stray}
 		d.log.Info("mending entries", zap.Int("missing", drift.Missing), zap.Int("altered", drift.Altered), zap.Int("stray", drift.Stray))
@@ -137,9 +148,7 @@ func (d *device) adopt(entries []hal.Entry) Drift {
 	for in := range d.fib.labels {
 		d.fib.answer(in)
 	}
-	for _, s := range d.fib.splits {
-		d.fib.woken[s] = true
-	}
+	d.fib.wakeSplits()
 	return drift
 }
 

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"net/netip"
 	"sync"
+	"time"
 
 	"github.com/gaissmai/bart"
 	"go.uber.org/zap"
@@ -24,7 +25,12 @@ type Options struct {
 	Confirm func([]ldp.Result)
 	// Resolve hears of each next hop whose MAC address is newly needed.
 	Resolve func(ldp.NextHop)
-	Log     *zap.Logger // nil for none
+	// Record, unless nil, gets each intent before any device does. It must not keep the slice.
+	Record func([]ldp.Intent)
+	// Resume says that the first intents are those from before a restart. Entries
+	// that are still right are then not written again.
+	Resume bool
+	Log    *zap.Logger // nil for none
 }
 
 // Device is a switch or a card, and its part in the router. The caller runs the driver,
@@ -34,6 +40,8 @@ type Device struct {
 	Driver hal.Device
 	Ports  []Port // of a switch
 	Card   *Card  // nil for a switch
+	// Audit, unless zero, is the time from one read-back to the next.
+	Audit time.Duration
 }
 
 // DeviceName tells the devices of one router apart.
@@ -59,6 +67,8 @@ type FIB struct {
 	// The rest belongs to the goroutine of Run.
 	devices    []*device
 	switches   []*device
+	cards      []*card
+	takeover   *takeover // nil once it is over
 	attached   map[ldp.InterfaceName]attachment
 	routes     bart.Table[[]ldp.Path]
 	local      map[netip.Addr]bool
@@ -68,7 +78,7 @@ type FIB struct {
 	operations sync.WaitGroup
 
 	lines    map[ldp.InterfaceName]line
-	splits   map[ldp.Match]*split // by entryOf
+	splits   map[ldp.Match]*split // by Match.Entry
 	inner    *label.Pool          // with which packets reach a switch from a card
 	watchers map[watchKey]map[*split]bool
 	woken    map[*split]bool
@@ -98,6 +108,9 @@ func New(options Options) *FIB {
 		watchers: map[watchKey]map[*split]bool{},
 		woken:    map[*split]bool{},
 	}
+	if options.Resume {
+		f.takeover = newTakeover()
+	}
 	for _, spec := range options.Devices {
 		d := newDevice(f, spec)
 		f.devices = append(f.devices, d)
@@ -119,6 +132,7 @@ func New(options Options) *FIB {
 // It deletes whatever is not wanted, so tell the FIB what is known first.
 func (f *FIB) Run(ctx context.Context) {
 	defer close(f.stopped)
+	defer time.AfterFunc(patience, func() { f.inbox.addEvent(f.losePatience) }).Stop()
 	for {
 		select {
 		case <-f.inbox.ready:
@@ -128,6 +142,7 @@ func (f *FIB) Run(ctx context.Context) {
 			for _, d := range f.devices {
 				d.retries.reset()
 				d.rereads.reset()
+				d.audit.Stop()
 			}
 			return
 		}
@@ -139,6 +154,9 @@ func (f *FIB) step(ctx context.Context) {
 	for _, event := range mail.events {
 		event()
 	}
+	if len(mail.intents) > 0 && f.options.Record != nil {
+		f.options.Record(mail.intents)
+	}
 	for _, intent := range mail.intents {
 		switch {
 		case f.admit(intent):
@@ -149,6 +167,7 @@ func (f *FIB) step(ctx context.Context) {
 		}
 	}
 	f.advanceWoken()
+	f.finishTakeover()
 	for _, d := range f.devices {
 		d.advance(ctx)
 	}

@@ -1,10 +1,8 @@
 package fib
 
 import (
-	"net/netip"
 	"sync"
 
-	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/ldp"
 )
 
@@ -41,7 +39,7 @@ func (in *inbox) addIntents(intents []ldp.Intent) {
 			in.position = make(map[ldp.Match]int, len(intents))
 		}
 		for _, intent := range intents {
-			entry := entryOf(intent.Match)
+			entry := intent.Match.Entry()
 			if i, ok := in.position[entry]; ok {
 				in.mail.intents[i] = intent
 				continue
@@ -50,14 +48,6 @@ func (in *inbox) addIntents(intents []ldp.Intent) {
 			in.mail.intents = append(in.mail.intents, intent)
 		}
 	})
-}
-
-// entryOf drops the prefix from a label's match: a reused label is the same entry.
-func entryOf(match ldp.Match) ldp.Match {
-	if match.Label != label.None && !match.Label.IsNull() {
-		match.Prefix = netip.Prefix{}
-	}
-	return match
 }
 
 func (in *inbox) add(change func()) {

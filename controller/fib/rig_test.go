@@ -168,7 +168,13 @@ func newRigWith(t *testing.T, cards []fib.Device, switches ...hal.Device) *rig {
 		r.devices = append(r.devices, d)
 	}
 	r.devices = append(r.devices, cards...)
+	r.newFIB(false)
+	return r
+}
+
+func (r *rig) newFIB(resume bool) {
 	r.FIB = fib.New(fib.Options{
+		Resume:  resume,
 		Devices: r.devices,
 		Confirm: func(results []ldp.Result) {
 			r.mu.Lock()
@@ -181,7 +187,6 @@ func newRigWith(t *testing.T, cards []fib.Device, switches ...hal.Device) *rig {
 			r.resolved = append(r.resolved, hop)
 		},
 	})
-	return r
 }
 
 func (r *rig) start() *rig {

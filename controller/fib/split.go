@@ -32,14 +32,14 @@ func (f *FIB) admit(intent ldp.Intent) bool {
 	if len(f.lines) == 0 {
 		return false
 	}
-	s := f.splits[entryOf(intent.Match)]
+	s := f.splits[intent.Match.Entry()]
 	if s == nil {
 		_, arrives := f.lines[intent.Match.Interface]
 		if _, _, leaves := f.circuitOut(intent); !arrives && (!leaves || intent.Match.Interface != "") {
 			return false
 		}
 		s = new(split)
-		f.splits[entryOf(intent.Match)] = s
+		f.splits[intent.Match.Entry()] = s
 	}
 	s.intent, s.told, s.failure = intent, Pending, nil
 	f.advance(s)
@@ -59,9 +59,11 @@ func (f *FIB) circuitOut(intent ldp.Intent) (line, ldp.Path, bool) {
 // advance takes a split as far as the devices allow. Where it has to stop, it
 // watches the entry that it stopped at, and is advanced again on news of that.
 func (f *FIB) advance(s *split) {
-	if in, ok := f.lines[s.intent.Match.Interface]; ok {
+	switch in, ok := f.lines[s.intent.Match.Interface]; {
+	case f.awaitsCards(): // their read-back wakes it
+	case ok:
 		f.advanceFromCircuit(s, in)
-	} else {
+	default:
 		f.advanceFromEthernet(s)
 	}
 }
@@ -107,7 +109,7 @@ func (f *FIB) advanceFromCircuit(s *split, in line) {
 	case direct:
 		inlet.Out = out.endpoint(path.Label)
 	case routed:
-		if !f.prepareSwitch(s, f.device(in.card.fabric.Switch)) {
+		if !f.prepareSwitch(s, circuit{in.card, inlet.In}) {
 			return
 		}
 		inlet.Out = hal.Endpoint{Port: in.card.fabric.Port, Label: s.inner}
@@ -135,10 +137,11 @@ func (f *FIB) advanceFromCircuit(s *split, in line) {
 }
 
 // prepareSwitch reports whether the switch is ready for the inlet's packets.
-func (f *FIB) prepareSwitch(s *split, d *device) bool {
+func (f *FIB) prepareSwitch(s *split, inlet circuit) bool {
+	d := f.device(inlet.card.fabric.Switch)
 	if s.inner == label.None {
 		var ok bool
-		if s.inner, ok = f.inner.Allocate(); !ok {
+		if s.inner, ok = f.cableLabel(f.inner, inlet); !ok {
 			return f.starve(s)
 		}
 	}

@@ -94,7 +94,7 @@ func (f *FIB) Entries(ctx context.Context, matches []ldp.Match) ([]EntryStatus, 
 			if in, ok := f.lines[match.Interface]; ok {
 				all[i].Key = hal.Connection{In: in.endpoint(match.Label)}.Key()
 			}
-			if s := f.splits[entryOf(match)]; s != nil {
+			if s := f.splits[match.Entry()]; s != nil {
 				all[i].Progress, all[i].Err = s.told, s.failure
 			} else if offloaded && f.holds(key) {
 				all[i].Progress, all[i].Err = progressOf(f.switches, key)

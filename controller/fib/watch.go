@@ -66,6 +66,12 @@ func (f *FIB) wake(key watchKey) {
 	}
 }
 
+func (f *FIB) wakeSplits() {
+	for _, s := range f.splits {
+		f.woken[s] = true
+	}
+}
+
 func (f *FIB) advanceWoken() {
 	for len(f.woken) > 0 {
 		for s := range f.woken {
@@ -78,5 +84,5 @@ func (f *FIB) advanceWoken() {
 func (f *FIB) forget(s *split) {
 	f.watch(s, watchKey{})
 	delete(f.woken, s)
-	delete(f.splits, entryOf(s.intent.Match))
+	delete(f.splits, s.intent.Match.Entry())
 }

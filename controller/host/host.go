@@ -19,8 +19,8 @@ type Host interface {
 	// were lost on the way, are found and reported like any other.
 	Watch(ctx context.Context, report func(Changes)) error
 
-	// OpenPort creates the interface that stands for a device port, and brings
-	// it up with forwarding on.
+	// OpenPort creates the interface that stands for a device port, or takes
+	// over one that was left, and brings it up with forwarding on.
 	OpenPort(PortSpec) (Port, error)
 
 	// Resolve asks the stack to find or refresh a neighbour's MAC address. The
@@ -76,6 +76,9 @@ type PortSpec struct {
 	// PointToPoint makes its frames bare IP packets, and MAC meaningless.
 	PointToPoint bool
 	Address      netip.Prefix // zero leaves addressing to someone else
+	// Persistent makes the interface, with its addresses, routes and neighbours,
+	// outlive the port. It has no carrier until it is opened again.
+	Persistent bool
 }
 
 // Port is the device's end of such an interface. Read returns one frame that

@@ -64,6 +64,7 @@ func bindingNote(fec *api.Fec, local *api.LocalBinding, remote *api.RemoteBindin
 	}
 	pending := remote.GetPending()
 	notes = append(notes, local.GetFailure(), either(pending == "", "", "no label: "+pending), either(remote.GetFiltered(), "filtered", ""))
+	notes = append(notes, either(remote.GetStale(), "stale", ""))
 	if hops := remote.GetHopCount(); hops > 0 {
 		notes = append(notes, "hops "+count(hops))
 	}

@@ -18,11 +18,11 @@ func (p Printer) Interfaces(ctx context.Context) error {
 
 func interfacesTable(out io.Writer, response *api.ListInterfacesResponse) error {
 	rows := table.New(out, table.Text("INTERFACE"), table.Text("LINK"), table.Text("ADDRESS"), table.Text("MAC"),
-		table.Text("DEVICE"), table.Number("PORT"), table.Text("LDP"), table.Number("ADJACENCIES"))
+		table.Text("DEVICE"), table.Number("PORT"), table.Text("LDP"), table.Number("ADJACENCIES"), table.Text("IGP SYNC"))
 	for _, link := range response.Interfaces {
 		rows.Row(link.Name, either(link.Up, "up", "down"), list(link.Addresses), orNone(link.Mac),
 			orNone(link.Device), either(link.Port != nil, count(link.GetPort()), none),
-			either(link.Ldp, "on", "off"), either(link.Ldp, count(link.Adjacencies), none))
+			either(link.Ldp, "on", "off"), either(link.Ldp, count(link.Adjacencies), none), word(link.IgpSync))
 	}
 	return rows.Close("No interfaces.")
 }

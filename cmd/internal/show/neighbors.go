@@ -40,6 +40,8 @@ func flags(neighbor *api.Neighbor) string {
 		either(neighbor.Gtsm, "G", ""),
 		either(neighbor.Targeted, "T", ""),
 		either(neighbor.EndOfLib == api.EndOfLib_END_OF_LIB_RECEIVED, "E", ""),
+		either(neighbor.GracefulRestart, "R", ""),
+		either(neighbor.StaleUntil != nil, "S", ""),
 		either(neighbor.OutOfLabels, "L", ""),
 		either(neighbor.Errors > 0 || neighbor.BadLabels > 0, "!", ""),
 	}, ""))

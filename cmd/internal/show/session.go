@@ -45,6 +45,7 @@ func sessionTables(out io.Writer, session *api.Neighbor) error {
 	rows.Row("Maximum PDU", either(session.MaxPduLength == 0, none, plural(session.MaxPduLength, "byte")))
 	rows.Row("Capabilities", list(session.Capabilities))
 	rows.Row("End-of-LIB", word(session.EndOfLib))
+	rows.Row("Graceful restart", either(session.StaleUntil != nil, "stale labels for up to "+until(session.StaleUntil), onOff(session.GracefulRestart)))
 	rows.Row("Out of labels", either(session.OutOfLabels, "yes", "no"))
 	rows.Row("Errors", count(session.Errors))
 	rows.Row("Bad labels", count(session.BadLabels))

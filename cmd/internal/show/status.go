@@ -33,6 +33,7 @@ func statusTable(out io.Writer, status *api.GetStatusResponse) error {
 	rows.Row("Egress label", either(status.ExplicitNull, "explicit null", "implicit null"))
 	rows.Row("Filters", list(status.Filters))
 	rows.Row("GTSM", onOff(status.Gtsm))
+	rows.Row("Graceful restart", either(status.Restarting, "on, recovering", onOff(status.GracefulRestart)))
 	rows.Row("Passwords", either(status.RequirePassword, "required", "optional"))
 	rows.Row("Maximum PDU", plural(status.MaxPduLength, "byte"))
 	rows.Row("KeepAlive hold", seconds(status.KeepaliveHold))

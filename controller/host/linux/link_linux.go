@@ -41,13 +41,10 @@ func parseLink(m message) (l link, ok bool) {
 	return l, true
 }
 
-func (s *socket) findLink(name ldp.InterfaceName) (index linkIndex, err error) {
+func (s *socket) findLink(name ldp.InterfaceName) (found link, err error) {
 	request := slices.Concat(header(unix.IfInfomsg{}), attribute(unix.IFLA_IFNAME, []byte(name+"\x00")))
-	err = s.exchange(unix.RTM_GETLINK, 0, request, func(m message) {
-		l, _ := parseLink(m)
-		index = l.index
-	})
-	return index, err
+	err = s.exchange(unix.RTM_GETLINK, 0, request, func(m message) { found, _ = parseLink(m) })
+	return found, err
 }
 
 func (s *state) applyLink(m message) {

@@ -84,11 +84,11 @@ func resolve(hop ldp.NextHop) error {
 		return err
 	}
 	defer s.Close()
-	index, err := s.findLink(hop.Interface)
+	found, err := s.findLink(hop.Interface)
 	if err != nil {
 		return err
 	}
-	head := unix.NdMsg{Family: unix.AF_INET, Ifindex: int32(index)}
+	head := unix.NdMsg{Family: unix.AF_INET, Ifindex: int32(found.index)}
 	destination := attribute(unix.NDA_DST, hop.Gateway.AsSlice())
 
 	// NTF_USE would turn a pinned entry into an ordinary one, so look first.

@@ -23,9 +23,10 @@ const (
 	confAcceptRedirects = 4
 	confSendRedirects   = 6
 	confRPFilter        = 8
+	confEvictNoCarrier  = 33 // since Linux 5.16
 )
 
-// tap is a TAP or TUN interface, which lasts until its file is closed.
+// tap is a TAP or TUN interface, which unless it is persistent lasts until its file is closed.
 type tap struct{ *os.File }
 
 func (kernel) OpenPort(spec host.PortSpec) (host.Port, error) {
@@ -33,7 +34,7 @@ func (kernel) OpenPort(spec host.PortSpec) (host.Port, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot create interface %q: %w", spec.Name, explain(err))
 	}
-	if err := configure(spec); err != nil {
+	if err := cmp.Or(configure(spec), port.set(unix.TUNSETPERSIST, spec.Persistent)); err != nil {
 		_ = port.Close() // the first error is the cause
 		return nil, fmt.Errorf("cannot set up interface %q: %w", spec.Name, explain(err))
 	}
@@ -49,7 +50,7 @@ func createTAP(name string, pointToPoint bool) (tap, error) {
 	if pointToPoint {
 		mode = unix.IFF_TUN
 	}
-	request.SetUint16(mode | unix.IFF_NO_PI | unix.IFF_TUN_EXCL)
+	request.SetUint16(mode | unix.IFF_NO_PI)
 	fd, err := unix.Open(tunDevice, unix.O_RDWR|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, unix.ENODEV) {
 		return tap{}, fmt.Errorf("%s is missing; load the tun module, or pass the device to the container", tunDevice)
@@ -58,8 +59,8 @@ func createTAP(name string, pointToPoint bool) (tap, error) {
 		return tap{}, fmt.Errorf("%s: %w", tunDevice, err)
 	}
 	if err := unix.IoctlIfreq(fd, unix.TUNSETIFF, request); err != nil {
-		_ = unix.Close(fd) // the first error is the cause
-		if errors.Is(err, unix.EBUSY) {
+		_ = unix.Close(fd)                                             // the first error is the cause
+		if errors.Is(err, unix.EBUSY) || errors.Is(err, unix.EINVAL) { // in use, or of another kind
 			err = errors.New("the name is taken; stop the program that made that interface, or choose another name")
 		}
 		return tap{}, err
@@ -74,26 +75,34 @@ func configure(spec host.PortSpec) error {
 		return err
 	}
 	defer s.Close()
-	index, err := s.findLink(spec.Name)
+	found, err := s.findLink(spec.Name)
 	if err != nil {
 		return err
 	}
-	setting := func(id uint16, value uint32) []byte { return attribute(id, native.AppendUint32(nil, value)) }
-	settings := attribute(unix.IFLA_AF_SPEC, attribute(unix.AF_INET, attribute(unix.IFLA_INET_CONF, slices.Concat(
-		setting(confForwarding, 1), setting(confAcceptRedirects, 0), setting(confSendRedirects, 0), setting(confRPFilter, 0),
-	))))
-	if spec.MAC != (hal.MAC{}) && !spec.PointToPoint {
-		settings = append(settings, attribute(unix.IFLA_ADDRESS, spec.MAC[:])...)
+	index := found.index
+	set := func(settings ...[]byte) error {
+		return s.change(unix.RTM_SETLINK, 0, header(unix.IfInfomsg{Index: int32(index)}), slices.Concat(settings...))
 	}
-	if err := s.change(unix.RTM_SETLINK, 0, header(unix.IfInfomsg{Index: int32(index)}), settings); err != nil {
+	setting := func(id uint16, value uint32) []byte { return attribute(id, native.AppendUint32(nil, value)) }
+	ipv4 := func(settings ...[]byte) []byte {
+		return attribute(unix.IFLA_AF_SPEC, attribute(unix.AF_INET, attribute(unix.IFLA_INET_CONF, slices.Concat(settings...))))
+	}
+	var address []byte // setting even the same one would flush the neighbours
+	if spec.MAC != (hal.MAC{}) && spec.MAC != found.MAC && !spec.PointToPoint {
+		address = attribute(unix.IFLA_ADDRESS, spec.MAC[:])
+	}
+	if err := set(address, ipv4(setting(confForwarding, 1), setting(confAcceptRedirects, 0), setting(confSendRedirects, 0), setting(confRPFilter, 0))); err != nil {
 		return err
+	}
+	if spec.Persistent {
+		_ = set(ipv4(setting(confEvictNoCarrier, 0))) // without it, neighbours are only asked for again
 	}
 	if spec.Address.IsValid() {
 		if !spec.Address.Addr().Is4() {
 			return fmt.Errorf("%v is not an IPv4 address", spec.Address)
 		}
 		head := unix.IfAddrmsg{Family: unix.AF_INET, Prefixlen: uint8(spec.Address.Bits()), Index: uint32(index)}
-		if err := s.change(unix.RTM_NEWADDR, unix.NLM_F_CREATE, header(head), attribute(unix.IFA_LOCAL, spec.Address.Addr().AsSlice())); err != nil {
+		if err := s.change(unix.RTM_NEWADDR, unix.NLM_F_CREATE|unix.NLM_F_REPLACE, header(head), attribute(unix.IFA_LOCAL, spec.Address.Addr().AsSlice())); err != nil {
 			return err
 		}
 	}
@@ -101,18 +110,25 @@ func configure(spec host.PortSpec) error {
 }
 
 func (t tap) SetCarrier(on bool) error {
-	carrier := 0
-	if on {
-		carrier = 1
-	}
-	raw, err := t.SyscallConn()
-	if err == nil {
-		var refusal error
-		err = raw.Control(func(fd uintptr) { refusal = unix.IoctlSetPointerInt(int(fd), unix.TUNSETCARRIER, carrier) })
-		err = cmp.Or(err, refusal)
-	}
-	if err != nil {
+	if err := t.set(unix.TUNSETCARRIER, on); err != nil {
 		return fmt.Errorf("cannot set the carrier of %q: %w", t.Name(), err)
 	}
 	return nil
+}
+
+// set makes one of the driver's yes-or-no requests.
+func (t tap) set(request uint, on bool) error {
+	value, ioctl := 0, unix.IoctlSetInt
+	if on {
+		value = 1
+	}
+	if request == unix.TUNSETCARRIER {
+		ioctl = unix.IoctlSetPointerInt
+	}
+	raw, err := t.SyscallConn()
+	if err != nil {
+		return err
+	}
+	var refusal error
+	return cmp.Or(raw.Control(func(fd uintptr) { refusal = ioctl(int(fd), request, value) }), refusal)
 }

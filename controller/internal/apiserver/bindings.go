@@ -40,6 +40,7 @@ func remoteBindingOf(binding ldp.RemoteBinding) *api.RemoteBinding {
 		PeerId:   binding.Peer.String(),
 		Label:    labelOf(binding.Label),
 		Pending:  text(binding.Pending),
+		Stale:    binding.Stale,
 		InUse:    binding.InUse,
 		Filtered: binding.Filtered,
 		HopCount: uint32(binding.HopCount),

@@ -43,9 +43,16 @@ var (
 	bindingStates = map[ldp.BindingState]api.BindingState{
 		ldp.BindingWaiting:    api.BindingState_BINDING_STATE_WAITING,
 		ldp.BindingInstalling: api.BindingState_BINDING_STATE_INSTALLING,
+		ldp.BindingStale:      api.BindingState_BINDING_STATE_STALE,
 		ldp.BindingActive:     api.BindingState_BINDING_STATE_ACTIVE,
 		ldp.BindingWithdrawn:  api.BindingState_BINDING_STATE_WITHDRAWN,
 		ldp.BindingRemoving:   api.BindingState_BINDING_STATE_REMOVING,
+	}
+	syncStates = map[ldp.Sync]api.IgpSync{
+		ldp.Synchronised:      api.IgpSync_IGP_SYNC_SYNCHRONISED,
+		ldp.SyncAwaitsHello:   api.IgpSync_IGP_SYNC_NO_ADJACENCY,
+		ldp.SyncAwaitsSession: api.IgpSync_IGP_SYNC_NO_SESSION,
+		ldp.SyncAwaitsLabels:  api.IgpSync_IGP_SYNC_EXCHANGING_LABELS,
 	}
 	entryStates = map[EntryState]api.EntryState{
 		EntryNotOffloaded: api.EntryState_ENTRY_STATE_NO_DEVICE,

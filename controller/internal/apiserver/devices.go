@@ -32,6 +32,7 @@ func (s *Server) ListInterfaces(ctx context.Context, _ *api.ListInterfacesReques
 			Up:          link.Up,
 			Addresses:   names(link.Addresses),
 			Device:      text(link.Device),
+			IgpSync:     syncStates[hellos.Sync],
 			Ldp:         runsLDP,
 			Adjacencies: uint32(hellos.Adjacencies),
 		}

@@ -115,6 +115,8 @@ func neighborOf(neighbor ldp.NeighborStatus) *api.Neighbor {
 		Interfaces:       each(neighbor.Interfaces, text),
 		Addresses:        names(neighbor.Addresses),
 		Messages:         messageCounts(neighbor.Sent, neighbor.Received),
+		GracefulRestart:  neighbor.Restarts,
+		StaleUntil:       timestamp(neighbor.GraceUntil),
 		Md5:              neighbor.Signed,
 		Gtsm:             neighbor.GTSM,
 		Targeted:         neighbor.Targeted,

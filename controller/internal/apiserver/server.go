@@ -48,6 +48,8 @@ func (s *Server) GetStatus(ctx context.Context, _ *api.GetStatusRequest) (*api.G
 		KeepaliveHold:    duration(config.KeepAliveHold),
 		SplitHorizon:     config.SplitHorizon,
 		ExplicitNull:     config.ExplicitNull,
+		GracefulRestart:  config.GracefulRestart.Enabled,
+		Restarting:       summary.Restarting,
 		Gtsm:             !config.DisableGTSM,
 		RequirePassword:  config.RequirePassword,
 		MaxPduLength:     uint32(config.MaxPDULength),

@@ -12,6 +12,7 @@ import (
 	"sync"
 
 	"github.com/splice-mpls/splice/controller/config"
+	"github.com/splice-mpls/splice/controller/internal/statefile"
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/ldp"
 )
@@ -40,7 +41,7 @@ func Open(c config.Config) (m *Manager, warnings []error, err error) {
 		return m, nil, nil
 	}
 	stored, err := m.store.load()
-	if _, damaged := errors.AsType[damagedError](err); damaged {
+	if _, damaged := errors.AsType[*statefile.DamagedError](err); damaged {
 		return m, []error{err}, nil
 	} else if err != nil {
 		return nil, nil, err

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/splice-mpls/splice/controller/config"
+	"github.com/splice-mpls/splice/controller/internal/statefile"
 	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/ldp"
 )
@@ -105,9 +106,6 @@ type store struct{ dir string }
 
 func (s store) path() string { return filepath.Join(s.dir, fileName) }
 
-// damagedError says that the file could not be understood, and was set aside.
-type damagedError struct{ error }
-
 func (s store) load() (overrides, error) {
 	file, err := os.Open(s.path())
 	if errors.Is(err, fs.ErrNotExist) {
@@ -126,47 +124,17 @@ func (s store) load() (overrides, error) {
 	stored := storedFile{Interfaces: overrides{}}
 	switch err := json.Unmarshal(data, &head); {
 	case head.Version > formatVersion:
-		return nil, fmt.Errorf("%s has format version %d, and this release knows %d: run a later one, or move the file away", s.path(), head.Version, formatVersion)
+		return nil, statefile.TooNew(s.path(), head.Version, formatVersion)
 	case err != nil || head.Version < 1 || json.Unmarshal(data, &stored) != nil || stored.Interfaces == nil:
-		return nil, s.setAside()
+		return nil, statefile.SetAside(s.path(), "the configuration file's ranges apply, so repeat any range commands")
 	}
 	return stored.Interfaces, nil
 }
 
-func (s store) setAside() error {
-	aside, err := os.CreateTemp(s.dir, fileName+".damaged-*")
-	if err == nil {
-		err = cmp.Or(aside.Close(), os.Rename(s.path(), aside.Name()))
-	}
-	if err != nil {
-		return fmt.Errorf("%s is damaged, and cannot be set aside (%w): mend or remove it", s.path(), err)
-	}
-	return damagedError{fmt.Errorf("%s was damaged and is now %s; the configuration file's ranges apply, so repeat any range commands", s.path(), aside.Name())}
-}
-
-// save replaces the file in one step, so a crash leaves the old one or the new.
 func (s store) save(all overrides) error {
 	data, err := json.Marshal(storedFile{formatVersion, all})
 	if err != nil {
 		return err
 	}
-	if err := os.MkdirAll(s.dir, 0o750); err != nil {
-		return err
-	}
-	draft, err := os.Create(s.path() + ".new")
-	if err != nil {
-		return err
-	}
-	_, err = draft.Write(append(data, '\n'))
-	if err := cmp.Or(err, draft.Sync(), draft.Close()); err != nil {
-		return err
-	}
-	if err := os.Rename(draft.Name(), s.path()); err != nil {
-		return err
-	}
-	dir, err := os.Open(s.dir)
-	if err != nil {
-		return err
-	}
-	return cmp.Or(dir.Sync(), dir.Close())
+	return statefile.Replace(s.path(), append(data, '\n'))
 }
