@@ -67,7 +67,7 @@ func (r *Router) hear(l *link, h hello) (problem string) {
 		r.abort(c, wire.Shutdown, fmt.Sprintf("%s calls for another advertisement mode", l.Name))
 	}
 	if c := s.conn; reconfigured && c != nil && c.state == Operational {
-		r.sendKeepAlives(c) // if the peer has restarted, its TCP answers with a reset
+		r.probe(c)
 	}
 	r.guard(s)
 	if isNew || reconfigured {

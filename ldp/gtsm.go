@@ -3,6 +3,7 @@ package ldp
 import (
 	"net/netip"
 	"slices"
+	"time"
 )
 
 // wantsGTSM reports whether only packets from a direct neighbour should reach
@@ -35,8 +36,19 @@ func (r *Router) nextHopsTo(addr netip.Addr) []NextHop {
 // guard turns GTSM on or off for the session's connection. Each Hello calls it,
 // so it follows a change of route within one Hello interval.
 func (r *Router) guard(s *session) {
-	if c := s.conn; c != nil && c.state != NonExistent && c.guarded != r.wantsGTSM(s) {
+	if c := s.conn; c != nil && c.state != NonExistent && c.guarded != (r.wantsGTSM(s) && !c.probing.Running()) {
 		c.guarded = !c.guarded
 		r.out.Guards = append(r.out.Guards, Guard{c.id, c.guarded})
 	}
+}
+
+// probeTime is how long GTSM is off for the answer to a probe.
+const probeTime = time.Second
+
+// probe finds out whether a peer whose Hellos have changed has restarted. If so,
+// its host answers with a reset, whose ordinary TTL GTSM would refuse. Whoever
+// can send link Hellos is near enough to pass GTSM anyway.
+func (r *Router) probe(c *conn) {
+	r.sendKeepAlives(c)
+	r.clock.Set(&c.probing, probeTime, func() { r.guard(c.session) })
 }

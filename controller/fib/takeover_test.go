@@ -24,6 +24,7 @@ func TestResumingWritesNothing(t *testing.T) {
 		for _, intent := range intents {
 			e.intend(intent)
 		}
+		synctest.Wait()
 		before := e.ways()
 		e.stop()
 		e.answers()
