@@ -87,15 +87,22 @@ func CapturesDir() string {
 // last error if that takes longer than any healthy run would.
 func Eventually(t testing.TB, what string, check func() error) {
 	t.Helper()
+	if err := Await(check); err != nil {
+		t.Fatalf("%s: %v", what, err)
+	}
+}
+
+// Await is [Eventually] for a caller that reports the error itself.
+func Await(check func() error) error {
 	const patience = 2 * time.Minute
 	deadline := time.Now().Add(patience)
 	for pause := time.Millisecond; ; pause = min(2*pause, 200*time.Millisecond) {
 		err := check()
 		if err == nil {
-			return
+			return nil
 		}
 		if time.Now().After(deadline) {
-			t.Fatalf("waited %v for %s: %v", patience, what, err)
+			return fmt.Errorf("waited %v: %w", patience, err)
 		}
 		time.Sleep(pause)
 	}
