@@ -39,7 +39,7 @@ func (l *Lab) writeConfig(router *topology.Node, serial string) (path string, er
 	fmt.Fprintf(&text, configHead, router.RouterID, socketFile, settings)
 	var fabric string
 	if router.HasSwitch() {
-		fmt.Fprintf(&text, configSwitch, switchName, switchAddress, switchID)
+		fmt.Fprintf(&text, configSwitch, switchName, switchAddress, switchID, router.Switch.Keys())
 	}
 	if port, cabled := fabricPort(router); cabled {
 		fabric = fmt.Sprintf(configFabric, switchName, port, cardFabricPort)
@@ -72,7 +72,7 @@ devices:
 `
 
 const (
-	configSwitch    = "  - {name: %s, driver: p4runtime, address: %q, device-id: %d}\n"
+	configSwitch    = "  - {name: %s, driver: p4runtime, address: %q, device-id: %d%s}\n"
 	configCard      = "  - {name: %s, driver: linecard, serial: %q, host-port: %q%s}\n"
 	configFabric    = ", fabric: {switch: %s, port: %d, card-port: %d}"
 	configInterface = "  - {name: %s, device: %s, port: %d, address: %v, %s}\n"
@@ -92,6 +92,11 @@ func frrConfig(router *topology.Node) frr.Config {
 		}
 	}
 	config := frr.Config{Zebra: zebraConfig, OSPF: frr.OSPF(router.RouterID, ospf)}
+	if router.RestartsGracefully() {
+		for _, end := range router.Ends {
+			config.Zebra += fmt.Sprintf("interface %s\n no link-detect\n", end.Interface)
+		}
+	}
 	if router.Kind == topology.FRR {
 		config.LDP = frr.LDP(router.RouterID, ldp...)
 		if topology.HasDetour(router) {

@@ -18,20 +18,10 @@ const serialFile = "card.tty"
 
 // startDevices runs a router's switch, its card, or both.
 func (n *Namespaces) startDevices(router *topology.Node) error {
-	m := n.nodes[router.Name]
-	keep := func(device *netns.Process, err error) error {
-		if err == nil {
-			m.devices = append(m.devices, device)
-		}
-		return err
-	}
-	if router.HasSwitch() {
-		if err := keep(n.startSwitch(router)); err != nil {
+	for _, device := range DevicesOf(router) {
+		if err := n.StartDevice(router.Name, device); err != nil {
 			return err
 		}
-	}
-	if len(router.Lines()) > 0 {
-		return keep(n.startCard(router))
 	}
 	return nil
 }

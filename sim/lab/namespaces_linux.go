@@ -2,7 +2,6 @@ package lab
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -30,9 +29,9 @@ type Namespaces struct {
 // machine is one node's namespace and what runs in it.
 type machine struct {
 	*netns.Namespace
-	devices []*netns.Process
-	spliced atomic.Pointer[netns.Process] // Crash replaces it
-	frr     *frr.Router
+	// Faults take these away and replace them.
+	spliced, ethernet, card atomic.Pointer[netns.Process]
+	frr                     *frr.Router
 }
 
 // StartInNamespaces builds a lab, which takes root and FRR. It returns once
@@ -141,27 +140,6 @@ func (n *Namespaces) startSpliced(router *topology.Node) error {
 	return err
 }
 
-// Crash kills a router's spliced as kill -9 does, and starts it again, with a
-// new FRR. The devices run on. No other call may use that FRR meanwhile.
-func (n *Namespaces) Crash(ctx context.Context, router string) error {
-	node := n.topology.Node(router)
-	if node == nil || node.Kind != topology.Splice {
-		return fmt.Errorf("the lab has no Splice router %q", router)
-	}
-	m := n.nodes[router]
-	if running := m.spliced.Swap(nil); running != nil {
-		running.Kill()
-	}
-	if m.frr != nil {
-		m.frr.Stop()
-		m.frr = nil
-	}
-	if err := errors.Join(os.RemoveAll(n.path(router, "frr")), n.startSpliced(node)); err != nil {
-		return err
-	}
-	return n.startFRR(ctx, node)
-}
-
 func (n *Namespaces) stopRouters() error {
 	var stops errgroup.Group
 	for name, m := range n.nodes {
@@ -182,9 +160,8 @@ func (m *machine) stop() (err error) {
 	if m.frr != nil {
 		m.frr.Stop()
 	}
-	for _, device := range m.devices {
-		device.Kill()
-	}
+	kill(&m.ethernet)
+	kill(&m.card)
 	return err
 }
 
@@ -198,7 +175,7 @@ func (n *Namespaces) failure() error {
 }
 
 func (m *machine) failure() error {
-	for _, process := range append(slices.Clip(m.devices), m.spliced.Load()) {
+	for _, process := range []*netns.Process{m.ethernet.Load(), m.card.Load(), m.spliced.Load()} {
 		if process != nil && process.Ended() != nil {
 			return fmt.Errorf("a program %w", process.Ended())
 		}

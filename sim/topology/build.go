@@ -78,6 +78,14 @@ func (b builder) addRouter(entry *routerEntry, number byte) error {
 	} else if b.Has(&entry.LDP) {
 		return b.Errorf(&entry.LDP, "ldp is for Splice routers, and %s is %s; remove it", entry.Name, node.Kind)
 	}
+	if node.Switch = entry.Switch; b.Has(&entry.Switch) {
+		if node.Kind != Splice {
+			return b.Errorf(&entry.Switch, "switch is for Splice routers, and %s is %s; remove it", entry.Name, node.Kind)
+		}
+		if err := node.Switch.checkSwitch(); err != nil {
+			return b.Errorf(&entry.Switch, "%v", err)
+		}
+	}
 	return b.addNode(&entry.Name, node)
 }
 

@@ -21,6 +21,7 @@ type routerEntry struct {
 	Kind     Kind       `yaml:"kind"`
 	RouterID netip.Addr `yaml:"router-id"`
 	LDP      Settings   `yaml:"ldp"`
+	Switch   Settings   `yaml:"switch"`
 }
 
 type linkEntry struct {

@@ -33,6 +33,7 @@ type Node struct {
 	Kind     Kind
 	RouterID netip.Addr // also its loopback address; zero for a host
 	LDP      Settings   // of a Splice router
+	Switch   Settings   // further keys for its switch
 	Ends     []*End     // in port order
 }
 
