@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"runtime/debug"
 
 	"github.com/splice-mpls/splice/controller/host"
 	"github.com/splice-mpls/splice/ldp"
@@ -98,7 +99,10 @@ func (f *follower) pass(ctx context.Context, changes host.Changes) {
 	if len(changes.Addresses)+len(changes.Links) > 0 {
 		feed(ctx, f.Controller, f.ownChanges(), f.setOwn)
 	}
+	routes := len(changes.Routes)
 	feed(ctx, f.Controller, changes.Routes, f.setRoute)
+	changes.Routes = nil
+	trim(routes)
 	// A session that came up any earlier would send End-of-LIB ahead of its labels.
 	feed(ctx, f.Controller, changes.Links, func(router *ldp.Router, link host.Link) {
 		router.SetLink(link.Name, link.Up && !link.Gone)
@@ -159,4 +163,12 @@ func (f *follower) setOwn(router *ldp.Router, route host.Route) {
 		f.own[route.Prefix] = hidden
 	}
 	router.SetRoute(route.Prefix, route.NextHops)
+}
+
+// trim gives back the memory of a large report, which Go would keep for minutes.
+func trim(routes int) {
+	const many = 50_000
+	if routes >= many {
+		debug.FreeOSMemory()
+	}
 }

@@ -17,19 +17,19 @@ func (r *Router) ask(f *fec, p *peer, owner *binding) {
 	if l == nil && r.mustAsk(p) {
 		l = r.addLeg(f, p, owner)
 	}
-	if l != nil && l.request == nil && (l.label == label.None || l.stale && p.onDemand) {
+	if l != nil && l.request == nil && (l.label == label.None || l.stale() && p.onDemand) {
 		l.request = &request{fec: f, leg: l}
 	}
 	switch {
 	case l == nil || !l.is(due): // SLRq.1
 	case p.blocked: // SLRq.6
-		p.postponed.Add(f.index)
+		p.postponed.Add(f.index())
 	default:
 		// RFC 3478 leaves requests for further study. Naming the stale label lets
 		// the peer tell which of several paths for the FEC this one is.
 		m, former := wire.Message{Type: wire.LabelRequest}, either(p.conn.terms.restart != nil, l.label, label.None)
 		r.requestAttributes(f, owner).fill(&m)
-		l.request.state, l.request.id = outstanding, r.sendAbout(p, f.prefix, former, &m)
+		l.request.state, l.request.id = outstanding, r.sendAbout(p, f.prefix(), former, &m)
 		l.request.overtaken = false
 		p.outstanding[l.request.id] = l.request
 	}
@@ -47,8 +47,8 @@ func (p *peer) conclude(id wire.MessageID) *request {
 
 // receiveRefusal handles No Route and its like (A.1.10, A.1.11).
 func (r *Router) receiveRefusal(p *peer, status wire.Status) {
-	q := p.conclude(status.MessageID)                          // NoNH.1
-	if q == nil || q.leg.label != label.None && !q.leg.stale { // an unsolicited mapping can overtake a request
+	q := p.conclude(status.MessageID)                            // NoNH.1
+	if q == nil || q.leg.label != label.None && !q.leg.stale() { // an unsolicited mapping can overtake a request
 		return
 	}
 	f, l := q.fec, q.leg
@@ -61,9 +61,10 @@ func (r *Router) receiveRefusal(p *peer, status wire.Status) {
 // by itself, plans the next request (NoNH.2: Request Retry). The cause is
 // Success for a withdrawal.
 func (r *Router) loseLabel(f *fec, l *leg, cause wire.StatusCode) {
-	l.fill(label.None, nil)
+	l.fill(label.None, 0, nil)
 	if l.is(outstanding) {
 		l.request.overtaken = true
+		r.prune(f, l)
 		return
 	}
 	if !r.needs(f, l) || !r.mustAsk(l.peer) {

@@ -112,7 +112,7 @@ func (r *Router) requestAttributes(f *fec, owner *binding) *attributes {
 // vector, which section 2.8.2 allows; PMpA.14-21 only save a few octets.
 func (r *Router) mappingAttributes(f *fec, b *binding, downstream attributes) *attributes {
 	a := r.extended(downstream) // PMpA.3, PMpA.10, PMpA.22
-	if b != nil && b.asked != nil && b.asked.counted {
+	if b.requester() != nil && b.asked != nil && b.asked.counted {
 		a.counted = true // PMpA.4
 	}
 	if in := b.circuits(); in != nil {

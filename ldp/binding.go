@@ -16,8 +16,12 @@ type binding struct {
 	attributes *attributes // as advertised
 	holders    []holder
 
+	*detail // nil for a shared label that has no forwarding entry
+}
+
+type detail struct {
 	// These are set if a request made the binding.
-	requester *peer
+	peer      *peer
 	requestID wire.MessageID
 	asked     *attributes
 	leg       *leg // its own, on a link that cannot merge
@@ -27,6 +31,17 @@ type binding struct {
 	paths      []Path
 	failure    error
 }
+
+// requester returns the peer whose request made b, or nil if none did.
+func (b *binding) requester() *peer {
+	if b == nil || b.detail == nil {
+		return nil
+	}
+	return b.peer
+}
+
+// programmed reports whether the device has been asked for b's entry.
+func (b *binding) programmed() bool { return b != nil && b.detail != nil && b.generation != 0 }
 
 type bindingState uint8
 
@@ -43,10 +58,10 @@ func (b *binding) live() bool { return b.state <= active }
 
 // circuits returns the ATM or Frame Relay link that b's label is of, if any.
 func (b *binding) circuits() *Circuits {
-	if b == nil || b.requester == nil {
+	if b.requester() == nil {
 		return nil
 	}
-	return b.requester.circuits
+	return b.requester().circuits
 }
 
 // verdict is what the facts allow of a binding.
@@ -60,7 +75,7 @@ type verdict struct {
 
 // judge gives the verdict on b, or if that is nil on a shared binding.
 func (r *Router) judge(f *fec, b *binding) verdict {
-	if f.route == nil || !r.config.Allocate.Permits(f.prefix) || b != nil && b.requester != nil && !r.mayHold(b.requester, f) {
+	if f.route == nil || !r.config.Allocate.permits(f) || b.requester() != nil && !r.mayHold(b.requester(), f) {
 		return verdict{refusal: wire.NoRoute} // LRq.5, NH.18, A.1.14
 	}
 	var v verdict
@@ -68,7 +83,7 @@ func (r *Router) judge(f *fec, b *binding) verdict {
 	labelled := false
 	for _, p := range f.route.peers {
 		l := f.legVia(p, b)
-		switch v.stale = v.stale || l != nil && l.stale; {
+		switch v.stale = v.stale || l != nil && l.stale(); {
 		case l == nil:
 		case l.label == label.None:
 			v.awaited = v.awaited || l.is(outstanding) && !l.request.overtaken
@@ -87,7 +102,7 @@ func (r *Router) judge(f *fec, b *binding) verdict {
 
 // legVia returns the leg to next hop p that b's traffic would take, if any.
 func (f *fec) legVia(p *peer, b *binding) *leg {
-	if p == nil || !p.settings.Accept.Permits(f.prefix) {
+	if p == nil || !p.settings.Accept.permits(f) {
 		return nil
 	}
 	return f.legTo(p, either(f.ownsLeg(b), b, nil))
@@ -116,8 +131,8 @@ func (r *Router) nullFor(f *fec, b *binding) label.Label {
 }
 
 func (r *Router) poolOf(b *binding) *label.Pool {
-	if b.requester != nil {
-		return b.requester.pool
+	if b.requester() != nil {
+		return b.requester().pool
 	}
 	return r.platform
 }
@@ -130,7 +145,9 @@ func (r *Router) bind(f *fec, b *binding, v verdict) bool {
 			return false
 		}
 	}
-	b.attributes, b.generation = v.attributes, 0 // a reclaimed label's entry is confirmed anew
+	if b.attributes = v.attributes; b.programmed() {
+		b.generation = 0 // a reclaimed label's entry is confirmed anew
+	}
 	r.setState(b, installing, nil)
 	if !r.program(f, b) {
 		r.activate(f, b)
@@ -141,10 +158,11 @@ func (r *Router) bind(f *fec, b *binding, v verdict) bool {
 // activate advertises a label whose entry is in place (SL.4).
 func (r *Router) activate(f *fec, b *binding) {
 	r.setState(b, active, nil)
-	if b.requester == nil {
+	if b.requester() == nil {
+		r.offered.Add(f.index())
 		r.offer(f, true)
 	} else {
-		b.holders = []holder{{peer: b.requester, since: r.answer(f, b)}}
+		b.holders = []holder{{peer: b.requester(), since: r.answer(f, b)}}
 	}
 }
 
@@ -157,7 +175,7 @@ func (r *Router) maintain(f *fec, b *binding, v verdict) {
 	b.attributes = v.attributes
 	switch {
 	case b.state != active:
-	case b.requester == nil:
+	case b.requester() == nil:
 		r.offer(f, true)
 	default:
 		r.answer(f, b)
@@ -189,20 +207,24 @@ func (r *Router) settleWithdrawn(f *fec, b *binding) {
 
 // free ends a binding that nobody holds and no device knows (LRl.13).
 func (r *Router) free(f *fec, b *binding) {
-	f.bindings = without(f.bindings, b)
-	if b.requester == nil {
+	f.removeBinding(b)
+	if b.requester() == nil {
 		r.rest(b.label, r.graces)
 		return
 	}
-	b.requester.pool.Free(b.label)
-	b.requester.stored--
+	b.requester().pool.Free(b.label)
+	b.requester().stored--
 }
 
 // setState also keeps count of the labels that End-of-LIB waits for.
 func (r *Router) setState(b *binding, state bindingState, failure error) {
+	if b.detail == nil {
+		b.state = state
+		return
+	}
 	count := &r.installing
-	if b.requester != nil {
-		count = &b.requester.installing
+	if b.requester() != nil {
+		count = &b.requester().installing
 	}
 	*count -= either(b.state == installing && b.failure == nil, 1, 0)
 	b.state, b.failure = state, failure

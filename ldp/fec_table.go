@@ -1,71 +1,114 @@
 package ldp
 
 import (
+	"encoding/binary"
 	"iter"
+	"math/bits"
+	"math/rand/v2"
 	"net/netip"
 
+	"github.com/splice-mpls/splice/ldp/internal/hashindex"
+	"github.com/splice-mpls/splice/ldp/internal/paged"
 	"github.com/splice-mpls/splice/ldp/wire"
 )
 
-// fecTable finds FECs by prefix and by index. It lays them out in pages, so
-// that a walk over all of them reads memory in order.
+// fecTable finds FECs by prefix and by index. A walk over all of them reads
+// memory in order.
 type fecTable struct {
-	byPrefix map[prefixKey]int32
-	pages    []*[pageSize]fec
-	size     int   // indexes below this have been used
-	vacant   []int // and these are not in use now
+	byPrefix hashindex.Index
+	byIndex  paged.Array[fec]
+	size     int     // indexes below this have been used
+	vacant   []int32 // and these are not in use now
 }
 
-const pageSize = 256
+// prefixKey is a prefix without the pointer that [netip.Prefix] has.
+type prefixKey struct {
+	address [16]byte // an IPv4 one comes first
+	bits    uint8
+	family  uint8 // a wire.Family; zero for no prefix
+}
 
-// prefixKey is an IPv4 prefix in the form that maps are quickest with.
-type prefixKey uint64
+func keyOf(prefix netip.Prefix) (key prefixKey) {
+	key.bits = uint8(prefix.Bits())
+	if addr := prefix.Addr(); addr.Is4() {
+		key.family, *(*[4]byte)(key.address[:]) = uint8(wire.IPv4), addr.As4()
+	} else {
+		key.family, key.address = uint8(wire.IPv6), addr.As16()
+	}
+	return key
+}
 
-func keyOf(prefix netip.Prefix) prefixKey {
-	return prefixKey(wire.LSRIDFrom(prefix.Addr()))<<8 | prefixKey(prefix.Bits())
+func (k *prefixKey) prefix() netip.Prefix {
+	if wire.Family(k.family) == wire.IPv4 {
+		return netip.PrefixFrom(netip.AddrFrom4([4]byte(k.address[:])), int(k.bits))
+	}
+	return netip.PrefixFrom(netip.AddrFrom16(k.address), int(k.bits))
+}
+
+// hashSeeds keep a peer from choosing prefixes that collide. No output depends on them.
+var hashSeeds = [...]uint64{rand.Uint64(), rand.Uint64(), rand.Uint64() | 1}
+
+// hash scatters prefixes, but for runs of eight in a row, which stay together.
+func (k *prefixKey) hash() uint32 {
+	const run = 8
+	high, low := binary.BigEndian.Uint64(k.address[:]), binary.BigEndian.Uint64(k.address[8:])
+	if k.bits <= 64 {
+		high, low = 0, high>>(64-k.bits)
+	} else {
+		low >>= 128 - k.bits
+	}
+	mix := func(a, b uint64) uint64 { upper, lower := bits.Mul64(a, b); return upper ^ lower }
+	return uint32(mix(mix(high^hashSeeds[0], low/run^hashSeeds[1])^uint64(k.bits), hashSeeds[2]) + low%run)
 }
 
 // at returns the FEC with an index below t.size, or nil if the place is vacant.
 func (t *fecTable) at(index int) *fec {
-	if f := &t.pages[index/pageSize][index%pageSize]; f.prefix.IsValid() {
+	if f := t.byIndex.At(index); f.key.family != 0 {
 		return f
 	}
 	return nil
 }
 
 func (t *fecTable) find(prefix netip.Prefix) *fec {
-	if index, ok := t.byPrefix[keyOf(prefix)]; ok && prefix.Addr().Is4() {
-		return t.at(int(index))
+	key := keyOf(prefix)
+	return t.findKey(&key, key.hash())
+}
+
+func (t *fecTable) findKey(key *prefixKey, hash uint32) *fec {
+	if index, ok := t.byPrefix.Find(hash, func(index int) bool { return t.byIndex.At(index).key == *key }); ok {
+		return t.byIndex.At(index)
 	}
 	return nil
 }
 
-// ensure returns the FEC for an IPv4 prefix, which it adds if need be.
+// ensure returns the FEC for a prefix, which it adds if need be.
 func (t *fecTable) ensure(prefix netip.Prefix) *fec {
-	if f := t.find(prefix); f != nil {
+	key := keyOf(prefix)
+	hash := key.hash()
+	if f := t.findKey(&key, hash); f != nil {
 		return f
 	}
 	index := t.size
 	if last := len(t.vacant) - 1; last >= 0 {
-		index, t.vacant = t.vacant[last], t.vacant[:last]
-	} else if t.size++; index%pageSize == 0 {
-		t.pages = append(t.pages, new([pageSize]fec))
+		index, t.vacant = int(t.vacant[last]), t.vacant[:last]
+	} else {
+		t.size++
 	}
-	if t.byPrefix == nil {
-		t.byPrefix = map[prefixKey]int32{}
-	}
-	t.byPrefix[keyOf(prefix)] = int32(index)
-	f := &t.pages[index/pageSize][index%pageSize]
-	*f = fec{prefix: prefix, index: index}
+	t.byPrefix.Add(hash, index)
+	f := t.byIndex.Make(index)
+	f.key, f.place = key, int32(index)
 	return f
 }
 
 // removeIfUnused forgets a FEC about which nothing is left to know.
 func (t *fecTable) removeIfUnused(f *fec) {
-	if f.prefix.IsValid() && f.route == nil && f.shared == nil && len(f.legs)+len(f.bindings) == 0 {
-		delete(t.byPrefix, keyOf(f.prefix))
-		t.vacant = append(t.vacant, f.index)
-		*f = fec{index: f.index}
+	if x := f.extras; x != nil && !x.installed && len(x.ownLegs)+len(x.bindings) == 0 {
+		f.extras = nil
+	}
+	if f.route == nil && f.shared == nil && f.commonLegs == 0 && f.extras == nil && f.key.family != 0 {
+		t.byPrefix.Remove(f.key.hash(), f.index())
+		t.vacant = append(t.vacant, f.place)
+		f.key = prefixKey{}
 	}
 }
 

@@ -28,3 +28,6 @@ func (f Filter) Permits(prefix netip.Prefix) bool {
 	}
 	return len(f) == 0
 }
+
+// permits spares the usual, empty filter the work of unpacking the prefix.
+func (f Filter) permits(of *fec) bool { return len(f) == 0 || f.Permits(of.prefix()) }

@@ -48,9 +48,12 @@ func (r *Router) programIngress(f *fec) {
 		return
 	}
 	paths, routed := r.paths(f, nil), f.route != nil
-	if routed != f.installed || !slices.Equal(paths, f.ingress) {
-		f.installed, f.ingress = routed, slices.Clone(paths)
-		r.intend(Intent{Match: Match{Prefix: f.prefix}, Remove: !routed, Paths: f.ingress})
+	if !routed && f.extras == nil {
+		return
+	}
+	if x := f.extend(); routed != x.installed || !slices.Equal(paths, x.ingress) {
+		x.installed, x.ingress = routed, slices.Clone(paths)
+		r.intend(Intent{Match: Match{Prefix: f.prefix()}, Remove: !routed, Paths: x.ingress})
 	}
 }
 
@@ -60,12 +63,12 @@ func (r *Router) program(f *fec, b *binding) bool {
 		return false
 	}
 	if paths := r.paths(f, b); b.generation == 0 || !slices.Equal(paths, b.paths) {
-		if b.paths = f.ingress; !slices.Equal(paths, f.ingress) {
+		if b.paths = f.extend().ingress; !slices.Equal(paths, b.paths) {
 			b.paths = slices.Clone(paths)
 		}
 		intent := Intent{Match: f.match(b), Paths: b.paths}
-		if b.requester != nil {
-			intent.Requester = b.requester.id
+		if b.requester() != nil {
+			intent.Requester = b.requester().id
 		}
 		b.generation = r.intend(intent)
 	}
@@ -74,7 +77,7 @@ func (r *Router) program(f *fec, b *binding) bool {
 
 // unprogram asks for the removal of b's entry, and reports whether it has one.
 func (r *Router) unprogram(f *fec, b *binding) bool {
-	if b.generation == 0 {
+	if !b.programmed() {
 		return false
 	}
 	b.paths, b.generation = nil, r.intend(Intent{Match: f.match(b), Remove: true})
@@ -82,9 +85,9 @@ func (r *Router) unprogram(f *fec, b *binding) bool {
 }
 
 func (f *fec) match(b *binding) Match {
-	match := Match{Prefix: f.prefix, Label: b.label}
-	if b.requester != nil {
-		match.Interface = b.requester.space
+	match := Match{Prefix: f.prefix(), Label: b.label}
+	if b.requester() != nil {
+		match.Interface = b.requester().space
 	}
 	return match
 }
@@ -104,10 +107,10 @@ func (r *Router) Confirm(result Result) {
 	if f == nil {
 		return
 	}
-	meant := func(b *binding) bool { return b != nil && b.generation == result.Generation && b.generation != 0 }
+	meant := func(b *binding) bool { return b.programmed() && b.generation == result.Generation }
 	b := f.shared
 	if !meant(b) {
-		b = find(f.bindings, meant)
+		b = find(f.bindings(), meant)
 	}
 	switch {
 	case b == nil:

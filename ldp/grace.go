@@ -72,6 +72,9 @@ func (r *Router) awaitReturn(p *peer) bool {
 		return false
 	}
 	if p.grace == nil {
+		if len(r.graces) >= r.config.Limits.Adjacencies {
+			return false
+		}
 		p.grace = &grace{peer: p}
 		r.graces = append(r.graces, p.grace)
 	}
@@ -92,20 +95,16 @@ func (r *Router) awaitReturn(p *peer) bool {
 
 // makeStale keeps what forwards, forgets the rest, and reports whether p had any part in f.
 func (r *Router) makeStale(f *fec, p *peer) (touched bool) {
-	each(&f.legs, func(l *leg) {
-		switch {
-		case l.peer != p:
-			return
-		case l.label == label.None:
+	f.eachLeg(p, func(l *leg) {
+		if touched = true; l.label == label.None {
 			r.removeLeg(f, l)
-		default:
-			r.dropRequest(l)
-			l.stale = true
+			return
 		}
-		touched = true
+		r.resetRequest(l)
+		l.mapping = 0
 	})
-	for _, b := range f.bindings {
-		if b.requester == p && b.live() && b.label != label.None && !b.label.IsNull() {
+	for _, b := range f.bindings() {
+		if b.requester() == p && b.live() && b.label != label.None && !b.label.IsNull() {
 			b.holders = nil
 			r.setState(b, stale, nil)
 		}
@@ -154,14 +153,14 @@ func (r *Router) endGrace(g *grace, why string) {
 }
 
 func (r *Router) purgeStale(f *fec, p *peer) (touched bool) {
-	each(&f.legs, func(l *leg) {
-		if l.peer == p && l.stale {
+	f.eachLeg(p, func(l *leg) {
+		if l.stale() {
 			r.loseLabel(f, l, wire.Success)
 			touched = true
 		}
 	})
-	each(&f.bindings, func(b *binding) {
-		if b.requester == p && b.state == stale {
+	f.eachBinding(func(b *binding) {
+		if b.requester() == p && b.state == stale {
 			r.retire(f, b)
 			touched = true
 		}
@@ -194,8 +193,8 @@ func (r *Router) rest(l label.Label, graces []*grace) {
 // reclaim returns a stale binding whose label can serve again, if there is one:
 // for p's request, the wanted label or else any, and with a nil p a shared one.
 func (r *Router) reclaim(f *fec, p *peer, wanted label.Label) *binding {
-	return find(f.bindings, func(b *binding) bool {
-		return b.state == stale && b.requester == p && (wanted == label.None || wanted == b.label) &&
+	return find(f.bindings(), func(b *binding) bool {
+		return b.state == stale && b.requester() == p && (wanted == label.None || wanted == b.label) &&
 			r.nullFor(f, b) == label.None && r.poolOf(b).Contains(b.label)
 	})
 }

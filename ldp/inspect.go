@@ -15,7 +15,7 @@ func (r *Router) Summary() Summary {
 		Config:         r.config,
 		Adjacencies:    r.adjacencies,
 		Sessions:       len(r.peers),
-		FECs:           len(r.fecs.byPrefix),
+		FECs:           r.fecs.byPrefix.Len(),
 		LabelsUsed:     r.platform.Used(),
 		LabelsFree:     r.platform.Available(),
 		Restarting:     r.ownGrace() != nil,

@@ -15,7 +15,7 @@ import (
 func (r *Router) Prefixes() iter.Seq[netip.Prefix] {
 	return func(yield func(netip.Prefix) bool) {
 		for f := range r.fecs.all() {
-			if !yield(f.prefix) {
+			if !yield(f.prefix()) {
 				return
 			}
 		}
@@ -29,8 +29,8 @@ func (r *Router) Lookup(prefix netip.Prefix) (FECStatus, bool) {
 		return FECStatus{}, false
 	}
 	status := FECStatus{
-		Prefix:  f.prefix,
-		Starved: r.starved.Has(f.index),
+		Prefix:  f.prefix(),
+		Starved: r.starved.Has(f.index()),
 		Ingress: slices.Clone(r.paths(f, nil)),
 	}
 	if f.route != nil {
@@ -39,11 +39,17 @@ func (r *Router) Lookup(prefix netip.Prefix) (FECStatus, bool) {
 	if f.shared != nil {
 		status.Local = append(status.Local, r.describeBinding(f, f.shared))
 	}
-	for _, b := range f.bindings {
+	for _, b := range f.bindings() {
 		status.Local = append(status.Local, r.describeBinding(f, b))
 	}
-	for _, l := range f.legs {
-		status.Remote = append(status.Remote, r.describeLeg(f, l))
+	describe := func(l *leg) { status.Remote = append(status.Remote, r.describeLeg(f, l)) }
+	for _, p := range r.peers {
+		f.eachLeg(p, describe)
+	}
+	for _, g := range r.graces {
+		if g.peer != nil && g.peer.absent() {
+			f.eachLeg(g.peer, describe)
+		}
 	}
 	slices.SortStableFunc(status.Remote, func(a, b RemoteBinding) int { return a.Peer.Compare(b.Peer) })
 	return status, true
@@ -60,7 +66,7 @@ var bindingStates = [...]BindingState{
 
 func (r *Router) describeBinding(f *fec, b *binding) LocalBinding {
 	local := LocalBinding{Match: f.match(b), State: bindingStates[b.state]}
-	if b.failure != nil {
+	if b.detail != nil && b.failure != nil {
 		local.Failure = b.failure.Error()
 	}
 	if b.label != label.None && b.state != removing && !b.label.IsNull() {
@@ -70,7 +76,7 @@ func (r *Router) describeBinding(f *fec, b *binding) LocalBinding {
 		local.Holders = append(local.Holders, h.peer.id)
 	}
 	for _, p := range r.peers {
-		if b == f.shared && p.holds.Has(f.index) {
+		if b == f.shared && p.holds.Has(f.index()) {
 			local.Holders = append(local.Holders, p.id)
 		}
 	}
@@ -84,8 +90,8 @@ func (r *Router) describeLeg(f *fec, l *leg) RemoteBinding {
 		Peer:     l.peer.id,
 		Label:    l.label,
 		InUse:    l.label != label.None && r.needs(f, l),
-		Stale:    l.stale,
-		Filtered: !l.peer.settings.Accept.Permits(f.prefix),
+		Stale:    l.stale(),
+		Filtered: !l.peer.settings.Accept.permits(f),
 		HopCount: uint8(l.attributes.orZero().hops),
 	}
 	switch {

@@ -1,7 +1,9 @@
 package ldp
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"net/netip"
 
 	"github.com/splice-mpls/splice/hal/label"
@@ -31,34 +33,34 @@ func (r *Router) takeMapping(p *peer, f *fec, m *wire.Message, received *attribu
 	l := r.legFor(p, f, m, offered)
 	if l == nil {
 		// It crossed our abort or release, or nobody asked for it.
-		r.giveBack(p, f.prefix, m.Label, answering(m, wire.Success))
+		r.giveBack(p, f.prefix(), m.Label, answering(m, wire.Success))
 		return true
 	}
 	if l.is(outstanding) && (p.onDemand || m.RequestID == wire.Some(l.request.id)) { // LMp.1
 		p.conclude(l.request.id) // LMp.2
 	}
-	if l.label != label.None && l.label != offered && !l.stale { // LMp.10a
-		r.sendRelease(p, f.prefix, p.circuits.toWire(l.label), wire.Optional[wire.Status]{})
+	if l.label != label.None && l.label != offered && !l.stale() { // LMp.10a
+		r.sendRelease(p, f.prefix(), p.circuits.toWire(l.label), wire.Optional[wire.Status]{})
 	}
 
 	switch {
 	case !p.mayGive(m.Label):
-		r.reportPeerError(p, "label %v for %v cannot be used on this session", offered, f.prefix)
+		r.reportPeerError(p, "label %v for %v cannot be used on this session", offered, f.prefix())
 		p.badLabels++
-		r.giveBack(p, f.prefix, m.Label, answering(m, wire.Success))
+		r.giveBack(p, f.prefix(), m.Label, answering(m, wire.Success))
 		r.loseLabel(f, l, wire.MalformedTLVValue)
 	case r.loops(received): // LMp.3
-		r.giveBack(p, f.prefix, m.Label, answering(m, wire.LoopDetected)) // LMp.8
-		r.loseLabel(f, l, wire.LoopDetected)                              // LMp.6, LMp.7
+		r.giveBack(p, f.prefix(), m.Label, answering(m, wire.LoopDetected)) // LMp.8
+		r.loseLabel(f, l, wire.LoopDetected)                                // LMp.6, LMp.7
 		r.passRefusalOn(f, wire.LoopDetected)
 	default:
-		l.fill(offered, received) // LMp.13, LMp.16
-		l.mapping = m.ID
+		l.fill(offered, cmp.Or(m.ID, math.MaxUint32), received) // LMp.13, LMp.16
 		if l.is(due) || l.is(deferred) {
 			r.clock.Stop(&l.request.retry)
 			l.request.state = answered
 		}
-		return f.route.via(p) || !r.liberal(p) // LMp.12
+		r.prune(f, l) // LMp.12
+		return f.route.via(p) || !r.liberal(p)
 	}
 	return true
 }
@@ -72,17 +74,17 @@ func (r *Router) legFor(p *peer, f *fec, m *wire.Message, offered label.Label) *
 		return r.addLeg(f, p, nil)
 	}
 	if m.RequestID.Present {
-		return find(f.legs, func(l *leg) bool {
-			return l.peer == p && (l.is(outstanding) || l.is(answered)) && l.request.id == m.RequestID.Value
+		return f.findLeg(p, func(l *leg) bool {
+			return (l.is(outstanding) || l.is(answered)) && l.request.id == m.RequestID.Value
 		})
 	}
 	// An update need not name the request, and some peers never do.
-	if l := find(f.legs, func(l *leg) bool { return l.peer == p && l.label == offered }); l != nil {
+	if l := f.findLeg(p, func(l *leg) bool { return l.label == offered }); l != nil {
 		return l
 	}
 	// After No Route, a peer may send the label by itself (Request No Retry).
-	return find(f.legs, func(l *leg) bool {
-		return l.peer == p && (l.is(outstanding) || l.is(deferred) && l.request.refusal == wire.NoRoute)
+	return f.findLeg(p, func(l *leg) bool {
+		return (l.is(outstanding) || l.is(deferred) && l.request.refusal == wire.NoRoute)
 	})
 }
 
@@ -93,6 +95,10 @@ func (r *Router) giveBack(p *peer, prefix netip.Prefix, l wire.Label, why wire.O
 }
 
 func (r *Router) sendRelease(p *peer, prefix netip.Prefix, l wire.Label, why wire.Optional[wire.Status]) {
+	if !why.Present && l.Value.Kind() == label.KindGeneric {
+		r.sendPlain(p, wire.LabelRelease, prefix, l.Value)
+		return
+	}
 	r.sendAbout(p, prefix, label.None, &wire.Message{Type: wire.LabelRelease, Label: l, Status: why})
 }
 

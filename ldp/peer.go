@@ -8,6 +8,7 @@ import (
 
 	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/ldp/internal/bitset"
+	"github.com/splice-mpls/splice/ldp/internal/paged"
 	"github.com/splice-mpls/splice/ldp/internal/timers"
 	"github.com/splice-mpls/splice/ldp/wire"
 )
@@ -27,6 +28,7 @@ type peer struct {
 	stored    int // its legs and requests, for Limits.BindingsPerPeer
 
 	// The peer as a downstream router.
+	legs        paged.Array[leg] // the common ones, by FEC
 	outstanding map[wire.MessageID]*request
 	given       int        // legs that have a label
 	blocked     bool       // it has no label resources, so requests must wait
@@ -57,6 +59,7 @@ func (r *Router) addPeer(c *conn) {
 	p := cmp.Or(r.resumeGrace(c), new(peer))
 	*p = peer{
 		grace:       p.grace,
+		legs:        p.legs,
 		stored:      p.stored,
 		given:       p.given,
 		id:          c.session.remote,
@@ -108,11 +111,9 @@ func (r *Router) removePeer(p *peer) {
 	r.routes.resolve(r.resolve)
 	for f := range r.fecs.all() {
 		touched := false
-		each(&f.legs, func(l *leg) {
-			if l.peer == p {
-				r.removeLeg(f, l)
-				touched = true
-			}
+		f.eachLeg(p, func(l *leg) {
+			r.removeLeg(f, l)
+			touched = true
 		})
 		touched = r.purgeStale(f, p) || touched
 		touched = r.forgetHolder(f, p) || touched

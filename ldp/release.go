@@ -69,19 +69,19 @@ func (r *Router) releaseOne(p *peer, f *fec, m *wire.Message) bool {
 		}
 		return true
 	}
-	if slices.ContainsFunc(f.bindings, func(b *binding) bool { return release(b, true) }) ||
+	if slices.ContainsFunc(f.bindings(), func(b *binding) bool { return release(b, true) }) ||
 		release(f.shared, true) ||
-		slices.ContainsFunc(f.bindings, func(b *binding) bool { return release(b, false) }) {
+		slices.ContainsFunc(f.bindings(), func(b *binding) bool { return release(b, false) }) {
 		return true
 	}
 
-	if !fits(f.shared) || !(holder{since: p.repeated[f.index]}).accepts(cause) || !p.holds.Remove(f.index) {
+	if !fits(f.shared) || !(holder{since: p.repeated[f.index()]}).accepts(cause) || !p.holds.Remove(f.index()) {
 		return false
 	}
-	delete(p.repeated, f.index)
-	p.released.Add(f.index) // LRl note 1
+	delete(p.repeated, f.index())
+	p.released.Add(f.index()) // LRl note 1
 	if cause.Code == wire.LoopDetected {
-		p.looped.Add(f.index)
+		p.looped.Add(f.index())
 	}
 	return true
 }
@@ -93,8 +93,8 @@ func (r *Router) forgetHolder(f *fec, p *peer) (touched bool) {
 	if f.shared != nil {
 		f.shared.holders = slices.DeleteFunc(f.shared.holders, isPeer)
 	}
-	each(&f.bindings, func(b *binding) {
-		if b.state != removing && b.state != stale && (b.requester == p || slices.ContainsFunc(b.holders, isPeer)) {
+	f.eachBinding(func(b *binding) {
+		if b.state != removing && b.state != stale && (b.requester() == p || slices.ContainsFunc(b.holders, isPeer)) {
 			b.holders = slices.DeleteFunc(b.holders, isPeer)
 			r.retire(f, b)
 			touched = true

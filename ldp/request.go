@@ -37,7 +37,7 @@ func (r *Router) receiveWildcardRequest(p *peer, m *wire.Message) {
 
 // admit records a request as a waiting binding, or returns why it cannot.
 func (r *Router) admit(p *peer, f *fec, m *wire.Message) wire.StatusCode {
-	b := &binding{requester: p, requestID: m.ID, asked: attributesOf(m)}
+	b := &binding{detail: &detail{peer: p, requestID: m.ID, asked: attributesOf(m)}}
 	switch {
 	case r.loops(b.asked): // LRq.1
 		return wire.LoopDetected
@@ -45,7 +45,7 @@ func (r *Router) admit(p *peer, f *fec, m *wire.Message) wire.StatusCode {
 		return wire.NoRoute
 	case f.route.via(p): // LRq.3
 		return wire.LoopDetected
-	case !r.config.Allocate.Permits(f.prefix) || !r.mayHold(p, f):
+	case !r.config.Allocate.permits(f) || !r.mayHold(p, f):
 		return wire.NoRoute
 	case f.requestFrom(p, m.ID) != nil: // LRq.7
 		return wire.Success
@@ -53,11 +53,11 @@ func (r *Router) admit(p *peer, f *fec, m *wire.Message) wire.StatusCode {
 		return wire.LoopDetected
 	case p.onDemand && r.renew(p, f, m):
 		return wire.Success
-	case p.stored >= r.config.Limits.BindingsPerPeer || len(f.bindings) >= maxRequestsPerFEC,
+	case p.stored >= r.config.Limits.BindingsPerPeer || len(f.bindings()) >= maxRequestsPerFEC,
 		p.onDemand && p.pool.Available() == 0 && r.nullFor(f, b) == label.None: // before troubling the next hop
 		return wire.NoLabelResources
 	}
-	f.bindings = append(f.bindings, b) // LRq.8
+	f.addBinding(b) // LRq.8
 	p.stored++
 	r.settle(f) // LRq.9-12
 	return wire.Success
@@ -75,7 +75,7 @@ func (r *Router) renew(p *peer, f *fec, m *wire.Message) bool {
 }
 
 func (f *fec) requestFrom(p *peer, id wire.MessageID) *binding {
-	return find(f.bindings, func(b *binding) bool { return b.requester == p && b.requestID == id && b.live() && b.state != stale })
+	return find(f.bindings(), func(b *binding) bool { return b.requester() == p && b.requestID == id && b.live() && b.state != stale })
 }
 
 // settleBinding moves on any binding but the shared one.
@@ -99,7 +99,7 @@ func (r *Router) settleBinding(f *fec, b *binding) {
 		r.maintain(f, b, v)
 	case b.state != waiting || v.refusal != wire.Success:
 		r.deny(f, b, cmp.Or(v.refusal, wire.NoRoute))
-	case !b.requester.onDemand:
+	case !b.requester().onDemand:
 		r.answerWithShared(f, b)
 	case v.stale && b.label != label.None: // RFC 3478 section 3.1.1: the hop count is yet to come
 	case v.ready && !r.bind(f, b, v):
@@ -111,19 +111,19 @@ func (r *Router) settleBinding(f *fec, b *binding) {
 func (r *Router) answer(f *fec, b *binding) wire.MessageID {
 	m := wire.Message{Type: wire.LabelMapping, RequestID: wire.Some(b.requestID)}
 	b.attributes.fill(&m)
-	return r.sendAbout(b.requester, f.prefix, b.label, &m)
+	return r.sendAbout(b.requester(), f.prefix(), b.label, &m)
 }
 
 // answerWithShared answers a request on an unsolicited session, where a FEC
 // has one label however often it is asked for (LMp note 11).
 func (r *Router) answerWithShared(f *fec, b *binding) {
-	switch p := b.requester; {
-	case r.starved.Has(f.index):
+	switch p := b.requester(); {
+	case r.starved.Has(f.index()):
 		r.deny(f, b, wire.NoLabelResources)
 	case f.shared != nil && f.shared.state == active:
-		p.owed.Remove(f.index)
-		p.released.Remove(f.index)
-		p.looped.Remove(f.index)
+		p.owed.Remove(f.index())
+		p.released.Remove(f.index())
+		p.looped.Remove(f.index())
 		r.advertiseShared(p, f, wire.Some(b.requestID))
 		r.retire(f, b)
 	}
@@ -133,7 +133,7 @@ func (r *Router) answerWithShared(f *fec, b *binding) {
 // and otherwise by a withdrawal.
 func (r *Router) deny(f *fec, b *binding, why wire.StatusCode) {
 	if b.state != active {
-		r.refuse(b.requester, why, b.requestID)
+		r.refuse(b.requester(), why, b.requestID)
 	}
 	r.retire(f, b)
 }
@@ -148,7 +148,7 @@ func (r *Router) refuse(p *peer, why wire.StatusCode, id wire.MessageID) {
 // passRefusalOn refuses the requests that waited for one that has just failed.
 // Appendix A lets them wait; RFC 3035 section 8.2 has the requester told.
 func (r *Router) passRefusalOn(f *fec, why wire.StatusCode) {
-	each(&f.bindings, func(b *binding) {
+	f.eachBinding(func(b *binding) {
 		if b.state != waiting {
 			return
 		}

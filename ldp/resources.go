@@ -9,9 +9,10 @@ import (
 
 // receiveNoResources is A.1.9.
 func (r *Router) receiveNoResources(p *peer, status wire.Status) {
-	p.blocked = true                                                                               // NoRes.3
-	if q := p.conclude(status.MessageID); q != nil && (q.leg.label == label.None || q.leg.stale) { // NoRes.1
+	p.blocked = true                                                                                 // NoRes.3
+	if q := p.conclude(status.MessageID); q != nil && (q.leg.label == label.None || q.leg.stale()) { // NoRes.1
 		q.state = due // NoRes.2
+		r.prune(q.fec, q.leg)
 		r.settle(q.fec)
 	}
 }

@@ -60,18 +60,18 @@ func (r *Router) restorePeer(id wire.ID, on *link) *peer {
 }
 
 func (r *Router) restoreBinding(f *fec, entry Intent) *binding {
-	b := &binding{state: stale, label: entry.Match.Label, paths: entry.Paths}
+	b := &binding{state: stale, label: entry.Match.Label, detail: &detail{paths: entry.Paths}}
 	if entry.Requester != (wire.ID{}) {
-		b.requester = r.restorePeer(entry.Requester, r.linkNamed(entry.Match.Interface))
-		b.requester.onDemand = true
+		b.peer = r.restorePeer(entry.Requester, r.linkNamed(entry.Match.Interface))
+		b.requester().onDemand = true
 	}
 	if f.match(b) != entry.Match || !r.poolOf(b).Reserve(b.label) {
 		return nil
 	}
-	if b.requester != nil {
-		b.requester.stored++
+	if b.requester() != nil {
+		b.requester().stored++
 	}
-	f.bindings = append(f.bindings, b)
+	f.addBinding(b)
 	b.generation = r.intend(Intent{Match: entry.Match, Requester: entry.Requester, Paths: b.paths})
 	return b
 }
@@ -87,7 +87,7 @@ func (r *Router) restoreLegs(f *fec, b *binding, paths []Path) {
 		if !slices.Contains(p.grace.hops, path.NextHop) {
 			p.grace.hops = append(p.grace.hops, path.NextHop)
 		}
-		owner := either(on.NonMerge && b != nil && b.requester != nil, b, nil)
+		owner := either(on.NonMerge && b.requester() != nil, b, nil)
 		l := f.legTo(p, owner)
 		if l == nil {
 			l = r.addLeg(f, p, owner)
@@ -95,8 +95,7 @@ func (r *Router) restoreLegs(f *fec, b *binding, paths []Path) {
 		if l.label == label.None || l.attributes == nil {
 			// Where a packet enters a segment, its length is what comes off the TTL.
 			entered := on.Circuits != nil && path.TTLDecrement > 0
-			l.fill(path.Label, attributes{counted: entered, hops: int(path.TTLDecrement)}.orNil())
-			l.stale = true
+			l.fill(path.Label, 0, attributes{counted: entered, hops: int(path.TTLDecrement)}.orNil())
 		}
 	}
 }

@@ -45,6 +45,7 @@ type Router struct {
 	// since a label is in use until the device has removed its entry.
 	pools      map[InterfaceName]*label.Pool
 	sharing    bool       // FECs get a label that nobody has asked for
+	offered    bitset.Set // FECs that have one, and may advertise it
 	starved    bitset.Set // FECs that want such a label when none is free
 	exhausted  bool       // the operator has been told so
 	installing int        // such labels that the device has yet to answer for

@@ -42,11 +42,7 @@ func (r *Router) wake(c *conn) {
 
 // send queues a message and returns the ID that it was given.
 func (r *Router) send(c *conn, m *wire.Message) wire.MessageID { // A.2.5
-	if c.lastID++; c.lastID == 0 {
-		c.lastID++ // in a Status, zero means no message
-	}
-	m.ID = c.lastID
-	if c.closed || c.state == NonExistent || c.doom != "" {
+	if m.ID = c.nextID(); !c.takesOutput() {
 		return m.ID
 	}
 	if !c.output.Add(m) {
@@ -54,13 +50,39 @@ func (r *Router) send(c *conn, m *wire.Message) wire.MessageID { // A.2.5
 		m.Details, m.Unknown = nil, nil
 		c.output.Add(m)
 	}
-	if limit := r.config.Limits.QueuedBytes; c.output.Len() > limit {
-		c.output.Take(nil)
-		r.doom(c, fmt.Sprintf("the peer has left %d bytes unread", limit))
-	}
-	c.sent.add(m.Type)
-	r.wake(c)
+	r.queued(c, m.Type)
 	return m.ID
+}
+
+// sendPlain is send for the bulk of all messages: a prefix and a generic label.
+func (r *Router) sendPlain(p *peer, t wire.MessageType, prefix netip.Prefix, l label.Label) wire.MessageID {
+	c := p.conn
+	id := c.nextID()
+	if c.takesOutput() {
+		c.output.AddPlain(t, id, prefix, l)
+		r.queued(c, t)
+	}
+	return id
+}
+
+func (c *conn) nextID() wire.MessageID {
+	c.lastID = max(c.lastID+1, 1) // in a Status, zero means no message
+	return c.lastID
+}
+
+func (c *conn) takesOutput() bool { return !c.closed && c.state != NonExistent && c.doom == "" }
+
+func (r *Router) queued(c *conn, t wire.MessageType) {
+	if c.output.Len() > r.config.Limits.QueuedBytes {
+		r.overflow(c)
+	}
+	c.sent.add(t)
+	r.wake(c)
+}
+
+func (r *Router) overflow(c *conn) {
+	c.output.Take(nil)
+	r.doom(c, fmt.Sprintf("the peer has left %d bytes unread", r.config.Limits.QueuedBytes))
 }
 
 func (r *Router) notify(c *conn, status wire.Status) { // A.2.4

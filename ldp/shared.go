@@ -27,42 +27,53 @@ func (r *Router) settleShared(f *fec) {
 		}
 		r.retireShared(f)
 	}
-	r.starved.Remove(f.index)
+	r.starved.Remove(f.index())
 	if r.sharing && v.refusal == wire.Success && v.ready {
-		if f.shared = r.reclaim(f, nil, label.None); f.shared == nil {
-			f.shared = new(binding)
-		}
-		if f.bindings = without(f.bindings, f.shared); !r.bind(f, f.shared, v) {
+		if f.shared = r.sharedBinding(f); !r.bind(f, f.shared, v) {
 			f.shared = nil
-			r.starved.Add(f.index) // SL.13
+			r.starved.Add(f.index()) // SL.13
 		}
 	}
+}
+
+// sharedBinding returns the one from before a restart, or else a new one.
+func (r *Router) sharedBinding(f *fec) *binding {
+	if b := r.reclaim(f, nil, label.None); b != nil {
+		f.removeBinding(b)
+		return b
+	}
+	if r.config.Offload && !f.route.egress {
+		return &binding{detail: new(detail)}
+	}
+	return new(binding)
 }
 
 func (r *Router) retireShared(f *fec) {
 	b := f.shared
 	for _, p := range r.peers {
 		r.withdrawShared(p, f)
-		p.released.Remove(f.index)
-		p.looped.Remove(f.index)
+		p.released.Remove(f.index())
+		p.looped.Remove(f.index())
 	}
-	f.shared, f.bindings = nil, append(f.bindings, b)
+	f.shared = nil
+	f.addBinding(b)
+	r.offered.Remove(f.index())
 	r.retire(f, b)
 }
 
 // withdrawShared takes the shared label back from p, if it holds it.
 func (r *Router) withdrawShared(p *peer, f *fec) {
-	if !p.holds.Remove(f.index) {
+	if !p.holds.Remove(f.index()) {
 		return
 	}
 	id := r.sendWithdraw(p, f, f.shared)
-	f.shared.holders = append(f.shared.holders, holder{peer: p, since: p.repeated[f.index], withdraw: id})
-	delete(p.repeated, f.index)
+	f.shared.holders = append(f.shared.holders, holder{peer: p, since: p.repeated[f.index()], withdraw: id})
+	delete(p.repeated, f.index())
 }
 
 // mayHold reports whether policy lets p have a label for the FEC.
 func (r *Router) mayHold(p *peer, f *fec) bool {
-	return p.settings.Advertise.Permits(f.prefix) && (!r.config.SplitHorizon || !f.route.via(p)) // LMp note 13
+	return p.settings.Advertise.permits(f) && (!r.config.SplitHorizon || !f.route.via(p)) // LMp note 13
 }
 
 // offer notes who is owed the shared label, and withdraws it from those who
@@ -76,8 +87,8 @@ func (r *Router) offer(f *fec, news bool) {
 		case p.onDemand:
 		case !r.mayHold(p, f):
 			r.withdrawShared(p, f) // NoLS.1
-		case news || !p.holds.Has(f.index):
-			p.owed.Add(f.index)
+		case news || !p.holds.Has(f.index()):
+			p.owed.Add(f.index())
 			r.wake(p.conn)
 		}
 	}
@@ -85,7 +96,7 @@ func (r *Router) offer(f *fec, news bool) {
 
 // oweEverything starts the advertisement of all labels, followed by End-of-LIB.
 func (r *Router) oweEverything(p *peer) {
-	p.owed.Fill(r.fecs.size)
+	p.owed = r.offered.Clone()
 	p.endOfLIB.owed = true
 	r.wake(p.conn)
 }
@@ -106,11 +117,16 @@ func (r *Router) advertiseOwed(p *peer) {
 }
 
 func (r *Router) advertiseShared(p *peer, f *fec, requestID wire.Optional[wire.MessageID]) {
-	m := wire.Message{Type: wire.LabelMapping, RequestID: requestID}
-	f.shared.attributes.fill(&m)
-	id := r.sendAbout(p, f.prefix, f.shared.label, &m)
-	if p.holds.Has(f.index) {
-		p.repeated[f.index] = id
+	var id wire.MessageID
+	if b := f.shared; b.attributes == nil && !requestID.Present {
+		id = r.sendPlain(p, wire.LabelMapping, f.prefix(), b.label)
+	} else {
+		m := wire.Message{Type: wire.LabelMapping, RequestID: requestID}
+		b.attributes.fill(&m)
+		id = r.sendAbout(p, f.prefix(), b.label, &m)
 	}
-	p.holds.Add(f.index)
+	if p.holds.Has(f.index()) {
+		p.repeated[f.index()] = id
+	}
+	p.holds.Add(f.index())
 }

@@ -37,14 +37,18 @@ func (r *Router) withdrawPrefix(p *peer, prefix netip.Prefix, m *wire.Message) {
 	for range either(withdrawn == label.None, 1, held) {
 		r.sendRelease(p, prefix, m.Label, wire.Optional[wire.Status]{})
 	}
-	r.settle(f) // LWd.5-12
+	if f.route.via(p) {
+		r.settle(f) // LWd.5-12
+	} else {
+		r.fecs.removeIfUnused(f)
+	}
 }
 
 // withdrawLegs takes a label, or with None every label, off the legs to p, and
 // returns how many had it.
 func (r *Router) withdrawLegs(p *peer, f *fec, withdrawn label.Label) (held int) {
-	each(&f.legs, func(l *leg) {
-		if l.peer == p && l.label != label.None && (withdrawn == label.None || withdrawn == l.label) {
+	f.eachLeg(p, func(l *leg) {
+		if l.label != label.None && (withdrawn == label.None || withdrawn == l.label) {
 			r.loseLabel(f, l, wire.Success) // LWd.1, LWd.4
 			held++
 		}
@@ -54,20 +58,20 @@ func (r *Router) withdrawLegs(p *peer, f *fec, withdrawn label.Label) (held int)
 
 // sendWithdraw takes b's label back from p, which then owes a Release.
 func (r *Router) sendWithdraw(p *peer, f *fec, b *binding) wire.MessageID {
-	if p.unreleased++; p.unreleased > r.config.Limits.BindingsPerPeer || b.requester == nil && f.hoardedBy(p) {
+	if p.unreleased++; p.unreleased > r.config.Limits.BindingsPerPeer || b.requester() == nil && f.hoardedBy(p) {
 		r.doom(p.conn, "it does not release the labels that are withdrawn from it")
 	}
-	return r.sendAbout(p, f.prefix, b.label, &wire.Message{Type: wire.LabelWithdraw})
+	return r.sendAbout(p, f.prefix(), b.label, &wire.Message{Type: wire.LabelWithdraw})
 }
 
 // hoardedBy reports whether p holds too many of the FEC's former shared labels.
 func (f *fec) hoardedBy(p *peer) bool {
-	if len(f.bindings) < maxUnreleasedPerFEC {
+	if len(f.bindings()) < maxUnreleasedPerFEC {
 		return false
 	}
 	held := 0
-	for _, b := range f.bindings {
-		if b.requester == nil && slices.ContainsFunc(b.holders, func(h holder) bool { return h.peer == p }) {
+	for _, b := range f.bindings() {
+		if b.requester() == nil && slices.ContainsFunc(b.holders, func(h holder) bool { return h.peer == p }) {
 			held++
 		}
 	}

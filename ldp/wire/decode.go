@@ -8,6 +8,13 @@ package wire
 // not an error; its Type is not [MessageType.Known].
 func (m *Message) Decode(messages []byte) (rest []byte, err error) {
 	*m = Message{FEC: FEC{Prefixes: m.FEC.Prefixes[:0]}, PathVector: m.PathVector[:0], Unknown: m.Unknown[:0]}
+	if length := m.decodePlain(messages); length > 0 {
+		return messages[length:], nil
+	}
+	return m.decodeAny(messages)
+}
+
+func (m *Message) decodeAny(messages []byte) (rest []byte, err error) {
 	first, body, rest, ok := split(messages)
 	m.Type, m.Ignorable = MessageType(first&^uBit), first&uBit != 0
 	if len(messages) >= prefaceLength+4 && (!ok || len(body) >= 4) {

@@ -60,11 +60,7 @@ type Packer struct {
 // Add appends a message. It reports false, and adds nothing, if the message is
 // too long for any PDU.
 func (p *Packer) Add(m *Message) bool {
-	limit := p.MaxLength
-	if limit == 0 {
-		limit = DefaultMaxPDULength
-	}
-	start := len(p.buf)
+	limit, start := p.limit(), len(p.buf)
 	if start > 0 {
 		if p.buf = m.Append(p.buf); len(p.buf)-p.last <= limit {
 			closeLength(p.buf, p.last)
@@ -79,6 +75,13 @@ func (p *Packer) Add(m *Message) bool {
 	p.last = start
 	closeLength(p.buf, start)
 	return true
+}
+
+func (p *Packer) limit() int {
+	if p.MaxLength == 0 {
+		return DefaultMaxPDULength
+	}
+	return p.MaxLength
 }
 
 // Len returns how many bytes are packed.

@@ -111,4 +111,6 @@ func (s *state) noteRoutesSince(old *table) {
 			s.noteRoute(p, old.choose(p, first, old.outcome), outcome{})
 		}
 	}
+	// Peers go through their tables in order, and ours are then read in order too.
+	slices.SortFunc(s.news.Routes, func(a, b host.Route) int { return a.Prefix.Compare(b.Prefix) })
 }

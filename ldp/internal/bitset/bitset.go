@@ -1,7 +1,10 @@
 // Package bitset keeps a fact about each of many numbered things in one bit.
 package bitset
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+)
 
 // Set is a set of small non-negative numbers. The zero value is empty.
 type Set struct {
@@ -39,12 +42,8 @@ func (s *Set) Remove(n int) bool {
 	return true
 }
 
-// Fill adds every number below n.
-func (s *Set) Fill(n int) {
-	for i := range n {
-		s.Add(i)
-	}
-}
+// Clone returns a set of the same members.
+func (s *Set) Clone() Set { return Set{slices.Clone(s.words), s.count, s.first} }
 
 // Pop removes and returns the least member. It reports false if there is none.
 func (s *Set) Pop() (int, bool) {
