@@ -17,6 +17,9 @@ type attributes struct {
 }
 
 func attributesOf(m *wire.Message) *attributes {
+	if !m.HopCount.Present && len(m.PathVector)+len(m.Unknown) == 0 {
+		return nil
+	}
 	var opaque []wire.TLV
 	room := maxOpaqueBytes
 	for _, tlv := range m.Unknown {
@@ -110,8 +113,11 @@ func (r *Router) requestAttributes(f *fec, owner *binding) *attributes {
 // mappingAttributes is Prepare_Label_Mapping_Attributes (A.2.8), given the
 // attributes from downstream. With loop detection it always sends the path
 // vector, which section 2.8.2 allows; PMpA.14-21 only save a few octets.
-func (r *Router) mappingAttributes(f *fec, b *binding, downstream attributes) *attributes {
-	a := r.extended(downstream) // PMpA.3, PMpA.10, PMpA.22
+func (r *Router) mappingAttributes(f *fec, b *binding, downstream *attributes) *attributes {
+	if downstream == nil && b.requester() == nil && !r.config.LoopDetection {
+		return nil
+	}
+	a := r.extended(downstream.orZero()) // PMpA.3, PMpA.10, PMpA.22
 	if b.requester() != nil && b.asked != nil && b.asked.counted {
 		a.counted = true // PMpA.4
 	}

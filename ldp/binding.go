@@ -79,7 +79,7 @@ func (r *Router) judge(f *fec, b *binding) verdict {
 		return verdict{refusal: wire.NoRoute} // LRq.5, NH.18, A.1.14
 	}
 	var v verdict
-	var downstream attributes
+	var downstream *attributes
 	labelled := false
 	for _, p := range f.route.peers {
 		l := f.legVia(p, b)
@@ -88,9 +88,9 @@ func (r *Router) judge(f *fec, b *binding) verdict {
 		case l.label == label.None:
 			v.awaited = v.awaited || l.is(outstanding) && !l.request.overtaken
 		case labelled:
-			downstream = r.worst(downstream, l.attributes.orZero())
+			downstream = r.worst(downstream.orZero(), l.attributes.orZero()).orNil()
 		default:
-			downstream, labelled = l.attributes.orZero(), true
+			downstream, labelled = l.attributes, true
 		}
 	}
 	v.ready = labelled || f.route.egress || r.config.Control == Independent // LRq.9, FEC.1

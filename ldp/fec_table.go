@@ -19,6 +19,7 @@ type fecTable struct {
 	byIndex  paged.Array[fec]
 	size     int     // indexes below this have been used
 	vacant   []int32 // and these are not in use now
+	latest   int     // the index that was found last
 }
 
 // prefixKey is a prefix without the pointer that [netip.Prefix] has.
@@ -71,21 +72,22 @@ func (t *fecTable) at(index int) *fec {
 
 func (t *fecTable) find(prefix netip.Prefix) *fec {
 	key := keyOf(prefix)
-	return t.findKey(&key, key.hash())
-}
-
-func (t *fecTable) findKey(key *prefixKey, hash uint32) *fec {
-	if index, ok := t.byPrefix.Find(hash, func(index int) bool { return t.byIndex.At(index).key == *key }); ok {
-		return t.byIndex.At(index)
+	// Routers tend to go through their tables in the same order.
+	if f := t.byIndex.At(t.latest + 1); f != nil && f.key == key {
+		t.latest++
+		return f
 	}
-	return nil
+	index, ok := t.byPrefix.Find(key.hash(), func(index int) bool { return t.byIndex.At(index).key == key })
+	if !ok {
+		return nil
+	}
+	t.latest = index
+	return t.byIndex.At(index)
 }
 
 // ensure returns the FEC for a prefix, which it adds if need be.
 func (t *fecTable) ensure(prefix netip.Prefix) *fec {
-	key := keyOf(prefix)
-	hash := key.hash()
-	if f := t.findKey(&key, hash); f != nil {
+	if f := t.find(prefix); f != nil {
 		return f
 	}
 	index := t.size
@@ -94,9 +96,9 @@ func (t *fecTable) ensure(prefix netip.Prefix) *fec {
 	} else {
 		t.size++
 	}
-	t.byPrefix.Add(hash, index)
 	f := t.byIndex.Make(index)
-	f.key, f.place = key, int32(index)
+	f.key, f.place = keyOf(prefix), int32(index)
+	t.byPrefix.Add(f.key.hash(), index)
 	return f
 }
 
