@@ -1,6 +1,7 @@
 # make          build the programs into bin/
 # make test     run every test; RACE=1 adds the race detector, which needs a C compiler
 # make lint     check the Go code and the workflows
+# make bench    measure spliced beside FRR, as root; BENCHFLAGS=--help lists the choices
 # make p4       recompile the P4 program; needs p4c
 # make proto    regenerate the API's Go code
 
@@ -8,6 +9,7 @@ PACKAGES ?= ./...
 # Packages tested at once. Labs start many processes each, so more only starves them.
 JOBS ?= 2
 TESTFLAGS ?=
+BENCHFLAGS ?=
 
 export CGO_ENABLED = 0
 
@@ -20,7 +22,7 @@ else
 go_test = go test
 endif
 
-.PHONY: all test lint p4 proto clean
+.PHONY: all test lint bench p4 proto clean
 
 all:
 	go build -o bin/ ./cmd/...
@@ -34,6 +36,9 @@ lint:
 	go vet $(PACKAGES)
 	$(call tool,lint) golangci-lint run $(PACKAGES)
 	$(call tool,actionlint) actionlint .github/workflows/*.yml
+
+bench: all
+	go run ./sim/bench $(BENCHFLAGS)
 
 p4:
 	go generate ./p4
