@@ -20,10 +20,10 @@ type conn struct {
 	lost    bool   // it ended by mishap, not because either end chose so
 	doom    string // why it is about to be
 
-	distant  bool         // it was opened from more than one hop away
-	probing  timers.Timer // while it runs, GTSM is off
-	guarded  bool         // GTSM is on
-	rejected bool         // one end refused the other's parameters
+	distant  bool // it was opened from more than one hop away
+	probing  bool // GTSM is off until the peer is next heard
+	guarded  bool // GTSM is on
+	rejected bool // one end refused the other's parameters
 	proposal proposal
 	terms    terms
 
@@ -135,7 +135,6 @@ func (r *Router) hangUp(c *conn) {
 	r.clock.Stop(&c.silence)
 	r.clock.Stop(&c.keepAlive)
 	r.clock.Stop(&c.helloWait)
-	r.clock.Stop(&c.probing)
 	delete(r.conns, c.id)
 	r.out.Closes = append(r.out.Closes, Close{c.id, c.output.Take(nil)})
 }

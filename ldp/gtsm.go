@@ -36,19 +36,33 @@ func (r *Router) nextHopsTo(addr netip.Addr) []NextHop {
 // guard turns GTSM on or off for the session's connection. Each Hello calls it,
 // so it follows a change of route within one Hello interval.
 func (r *Router) guard(s *session) {
-	if c := s.conn; c != nil && c.state != NonExistent && c.guarded != (r.wantsGTSM(s) && !c.probing.Running()) {
+	if c := s.conn; c != nil && c.state != NonExistent && c.guarded != (r.wantsGTSM(s) && !c.probing) {
 		c.guarded = !c.guarded
 		r.out.Guards = append(r.out.Guards, Guard{c.id, c.guarded})
 	}
 }
 
-// probeTime is how long GTSM is off for the answer to a probe.
-const probeTime = time.Second
-
-// probe finds out whether a peer whose Hellos have changed has restarted. If so,
-// its host answers with a reset, whose ordinary TTL GTSM would refuse. Whoever
-// can send link Hellos is near enough to pass GTSM anyway.
+// probe finds out whether a peer whose Hellos have changed still has the session.
+// If not, its host answers with a reset, whose ordinary TTL GTSM would refuse.
+// That can take as long as the route to it does to return. Whoever can send link
+// Hellos is near enough to pass GTSM anyway.
 func (r *Router) probe(c *conn) {
 	r.sendKeepAlives(c)
-	r.clock.Set(&c.probing, probeTime, func() { r.guard(c.session) })
+	c.probing = true
+}
+
+// inviteDelay is how long an active neighbour has to come back by itself.
+const inviteDelay = 5 * time.Second
+
+// invite changes our Hellos to a neighbour that has not called since we ended its
+// session. It may never have heard of that, and the change makes it probe.
+func (r *Router) invite(s *session) {
+	r.clock.Set(&s.invitation, inviteDelay, func() {
+		if s.conn != nil {
+			return
+		}
+		for _, a := range s.adjacencies {
+			a.link.invitations++
+		}
+	})
 }

@@ -21,6 +21,7 @@ type link struct {
 	speaking      bool // Hellos are going out
 	hello         timers.Timer
 	lastTriggered time.Time
+	invitations   uint32 // added to the Configuration Sequence Number
 
 	announced  EventKind // the last word on its synchronisation
 	protecting bool      // it is targeted for a direct neighbour's sake
@@ -150,7 +151,7 @@ func (r *Router) sendHello(l *link) {
 		RequestTargeted: r.initiates(l),
 		GTSM:            !l.targeted() && !r.config.DisableGTSM,
 		IPv4Transport:   r.config.TransportAddress,
-		ConfigSequence:  wire.Some(r.sequence),
+		ConfigSequence:  wire.Some(r.sequence + l.invitations),
 	}})
 	datagram := Datagram{Interface: l.Name, Destination: AllRouters, Payload: packer.Take(nil)}
 	if l.targeted() {

@@ -45,7 +45,7 @@ func (r *Router) Receive(id ConnID, data []byte) (more bool) {
 
 // receivePDU goes on with a PDU for as long as it may.
 func (r *Router) receivePDU(c *conn, pdu wire.PDU) {
-	c.lastHeard = r.clock.Now()
+	c.lastHeard, c.probing = r.clock.Now(), false
 	for m := &r.received; c.handled < len(pdu.Messages) && !c.closed && r.work < workPerTurn; {
 		if c.session != nil && pdu.Sender != c.session.remote {
 			r.abort(c, wire.BadLDPIdentifier, fmt.Sprintf("a PDU came from %v", pdu.Sender))

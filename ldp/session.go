@@ -26,8 +26,9 @@ type session struct {
 	offered   *Offer // the neighbour's latest, on an ATM or Frame Relay link
 	greeted   bool   // a Hello went out early since the last session was lost
 
-	retry   timers.Timer
-	backoff time.Duration
+	retry      timers.Timer
+	invitation timers.Timer
+	backoff    time.Duration
 }
 
 // The back-off between connection attempts doubles from a first delay to a last.
@@ -60,6 +61,7 @@ func (r *Router) removeSession(s *session, code wire.StatusCode, why string) {
 		r.abort(s.conn, code, why)
 	}
 	r.clock.Stop(&s.retry)
+	r.clock.Stop(&s.invitation)
 	r.sessions = without(r.sessions, s)
 }
 
@@ -107,6 +109,7 @@ func (r *Router) dial(s *session) {
 func (r *Router) lose(s *session, c *conn, why string) {
 	repeated := why == s.lastReset
 	s.conn, s.lastReset = nil, why
+	r.clock.Stop(&s.invitation)
 	first, last := firstFailedDelay, lastFailedDelay
 	switch {
 	case c.peer != nil:
@@ -116,6 +119,9 @@ func (r *Router) lose(s *session, c *conn, why string) {
 			first, last = 0, 0 // it had been stable, so this is no busy loop
 		}
 		s.since, s.greeted = r.clock.Now(), false
+		if !s.active {
+			r.invite(s)
+		}
 	case c.rejected:
 		first, last = firstRejectedDelay, lastRejectedDelay
 		fallthrough

@@ -9,6 +9,9 @@ import (
 	"slices"
 	"time"
 
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
 	"github.com/splice-mpls/splice/controller/api"
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/sim/topology"
@@ -34,7 +37,7 @@ func (l *Lab) await(ctx context.Context, check func(context.Context) error) erro
 		if err == nil {
 			return nil
 		}
-		if ctx.Err() == nil {
+		if ctx.Err() == nil && status.Code(err) != codes.DeadlineExceeded { // a router may notice first
 			missing = err
 		}
 		select {
