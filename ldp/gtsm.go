@@ -15,7 +15,19 @@ func (r *Router) wantsGTSM(s *session) bool {
 	return !s.settings.DisableGTSM &&
 		slices.ContainsFunc(s.adjacencies, func(a *adjacency) bool { return a.gtsm }) &&
 		!slices.ContainsFunc(s.adjacencies, func(a *adjacency) bool { return a.link.targeted() }) &&
-		!slices.ContainsFunc(r.nextHopsTo(s.transport), s.isDetour)
+		!r.detours(s)
+}
+
+func (r *Router) detours(s *session) bool {
+	return slices.ContainsFunc(r.nextHopsTo(s.transport), s.isDetour)
+}
+
+// offersGTSM returns the G flag for a link's Hellos. Neighbours cannot see that our
+// packets go the long way round, as they do while IGP synchronisation makes the
+// link dear, and would refuse the very session that it waits for.
+func (r *Router) offersGTSM(l *link) bool {
+	direct := func(a *adjacency) bool { return !r.detours(a.session) }
+	return !l.targeted() && !r.config.DisableGTSM && (len(l.adjacencies) == 0 || slices.ContainsFunc(l.adjacencies, direct))
 }
 
 // isDetour reports whether a next hop is some router other than the neighbour.

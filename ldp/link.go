@@ -149,7 +149,7 @@ func (r *Router) sendHello(l *link) {
 		HoldTime:        seconds(l.HelloHold),
 		Targeted:        l.targeted(),
 		RequestTargeted: r.initiates(l),
-		GTSM:            !l.targeted() && !r.config.DisableGTSM,
+		GTSM:            r.offersGTSM(l),
 		IPv4Transport:   r.config.TransportAddress,
 		ConfigSequence:  wire.Some(r.sequence + l.invitations),
 	}})

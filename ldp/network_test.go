@@ -73,6 +73,7 @@ func TestOrderOfConfigurationDoesNotMatter(t *testing.T) {
 			s.do(line)
 			s.do("advance 1s")
 		}
+		s.do("advance 65s") // until a KeepAlive has answered each probe, and GTSM is back
 		s.do("check labelled")
 		var state strings.Builder
 		for _, name := range []string{"r1", "r2", "r3"} {
