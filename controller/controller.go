@@ -10,12 +10,12 @@ import (
 	"time"
 
 	"go.uber.org/zap"
-	"google.golang.org/grpc"
+	"google.golang.org/grpc/health"
+	healthv1 "google.golang.org/grpc/health/grpc_health_v1"
 
 	"github.com/splice-mpls/splice/controller/config"
 	"github.com/splice-mpls/splice/controller/fib"
 	"github.com/splice-mpls/splice/controller/host"
-	"github.com/splice-mpls/splice/controller/internal/apiserver"
 	"github.com/splice-mpls/splice/controller/internal/ranges"
 	"github.com/splice-mpls/splice/controller/internal/synchook"
 	"github.com/splice-mpls/splice/hal"
@@ -45,6 +45,8 @@ type Controller struct {
 	resolver *resolver
 	syncHook *synchook.Hook
 	ranges   *ranges.Manager
+	health   *health.Server
+	events   eventThrottle
 	devices  []*device
 	ports    []*port
 
@@ -67,9 +69,12 @@ func New(options Options) (*Controller, error) {
 		log:     cmp.Or(options.Log, zap.NewNop()),
 		created: time.Now(),
 		view:    newHostView(),
+		health:  health.NewServer(),
+		events:  eventThrottle{},
 		ready:   make(chan struct{}),
 		stopped: make(chan struct{}),
 	}
+	c.health.SetServingStatus("", healthv1.HealthCheckResponse_NOT_SERVING)
 	c.resolver = newResolver(options.Host, c.log)
 	c.syncHook = synchook.New(c.log)
 	c.syncHook.SetProgram(options.Config.LDP.SyncCommand)
@@ -111,10 +116,6 @@ func New(options Options) (*Controller, error) {
 	}
 	return c, nil
 }
-
-// RegisterAPI adds the management API to a server of the caller's own. Its
-// calls wait until the router has started.
-func (c *Controller) RegisterAPI(server *grpc.Server) { apiserver.New(backend{c}).Register(server) }
 
 // Run is the router, until ctx ends or the host can no longer be followed. It
 // then says goodbye to its peers and leaves the devices forwarding. It returns
@@ -175,6 +176,7 @@ func (c *Controller) run(ctx context.Context, fail context.CancelCauseFunc) erro
 	c.fib = c.newFIB(following.ctx, kept)
 	kept.entries = nil
 	c.speaker = speaker.New(router, network, handler{c})
+	c.health.Resume()
 	close(c.ready)
 	c.log.Info("router started", zap.Stringer("router-id", settings.RouterID))
 
@@ -199,6 +201,7 @@ func (c *Controller) run(ctx context.Context, fail context.CancelCauseFunc) erro
 	})
 
 	<-ctx.Done()
+	c.health.Shutdown()
 	following.stop() // first, so that the sessions' end does not reach the devices
 	speaking.stop()
 	c.drainPorts()
@@ -227,24 +230,4 @@ func (c *Controller) openPorts(ctx context.Context, s *stage, fail context.Cance
 		p.start(s, fail)
 	}
 	return nil
-}
-
-func (c *Controller) serveAPI(fail context.CancelCauseFunc) (stop func(), err error) {
-	if c.options.Config.API == "" {
-		return func() {}, nil
-	}
-	listener, err := apiserver.Listen(c.options.Config.API)
-	if err != nil {
-		return nil, err
-	}
-	server := grpc.NewServer(grpc.WaitForHandlers(true))
-	c.RegisterAPI(server)
-	served := make(chan struct{})
-	go func() {
-		defer close(served)
-		if err := server.Serve(listener); err != nil {
-			fail(fmt.Errorf("serving the API: %w", err))
-		}
-	}()
-	return func() { server.Stop(); <-served }, nil
 }

@@ -12,8 +12,7 @@ import (
 )
 
 const (
-	puntQueueLength = 4096 // frames per port; enough for a TCP window of label mappings
-	longestFrame    = 1 << 16
+	longestFrame = 1 << 16
 
 	// A frame waits this long for a busy device, while the host queues the rest.
 	busyPause    = time.Millisecond
@@ -25,29 +24,25 @@ const (
 	drainPeriods = 20
 )
 
-// receive queues a packet for the host, or drops it if the host is too far behind.
+// receive queues a packet for the host, unless it is over a limit.
 func (p *port) receive(packet hal.Packet) {
-	select {
-	case p.punted <- packet:
-	default:
+	forHost := punt.FromEthernet
+	if p.spec.HasCircuits() {
+		forHost = punt.FromCircuit
+	}
+	if frame, ok := forHost(packet, p.controller.view.isLocal); ok {
+		p.punted.Put(frame)
 	}
 }
 
 func (p *port) carryToHost(ctx context.Context) {
-	isLocal, forHost := p.controller.view.isLocal, punt.FromEthernet
-	if p.spec.HasCircuits() {
-		forHost = punt.FromCircuit
-	}
 	for {
-		select {
-		case packet := <-p.punted:
-			if frame, ok := forHost(packet, isLocal); ok {
-				_, err := p.host.Write(frame)
-				p.noteLoss(err)
-			}
-		case <-ctx.Done():
+		frame, ok := p.punted.Take(ctx)
+		if !ok {
 			return
 		}
+		_, err := p.host.Write(frame)
+		p.noteLoss(err)
 	}
 }
 

@@ -13,6 +13,7 @@ import (
 
 	"github.com/splice-mpls/splice/controller/config"
 	"github.com/splice-mpls/splice/controller/host"
+	"github.com/splice-mpls/splice/controller/internal/police"
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/ldp"
 )
@@ -27,7 +28,7 @@ type port struct {
 	mac        hal.MAC
 	host       host.Port
 
-	punted chan hal.Packet
+	punted *police.Queue
 	sent   atomic.Uint64
 
 	mu             sync.Mutex
@@ -44,7 +45,7 @@ func newPort(d *device, id hal.PortID, spec config.Interface) *port {
 		id:             id,
 		spec:           spec,
 		log:            c.log.With(zap.String("interface", string(spec.Name))),
-		punted:         make(chan hal.Packet, puntQueueLength),
+		punted:         police.New(police.Options{Rates: police.Rates(c.options.Config.Punt), BareIP: spec.HasCircuits(), IsLocal: c.view.isLocal}),
 		deviceLink:     true,
 		carrier:        true,
 		carrierChanged: newSignal(),

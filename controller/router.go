@@ -94,6 +94,10 @@ func (h handler) Events(events []ldp.Event) {
 		if event.Kind == ldp.LinkSynchronised || event.Kind == ldp.LinkUnsynchronised {
 			h.syncHook.Tell(event.Interface, event.Kind == ldp.LinkSynchronised)
 		}
+		skipped, admitted := h.events.admit(event)
+		if !admitted {
+			continue
+		}
 		var fields []zap.Field
 		if event.Peer != (wire.ID{}) {
 			fields = append(fields, zap.Stringer("peer", event.Peer))
@@ -103,6 +107,9 @@ func (h handler) Events(events []ldp.Event) {
 		}
 		if event.Detail != "" {
 			fields = append(fields, zap.String("detail", event.Detail))
+		}
+		if skipped > 0 {
+			fields = append(fields, zap.Int("similar-skipped", skipped))
 		}
 		level := zap.InfoLevel
 		if event.Kind.Alarming() {

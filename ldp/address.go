@@ -50,6 +50,7 @@ func (r *Router) receiveAddresses(p *peer, m *wire.Message) {
 		}
 	}
 	if limit := r.config.Limits.AddressesPerPeer; len(p.addresses) > limit {
+		r.refused.addresses++
 		r.abortAbout(p.conn, wire.Shutdown.About(m.Type, m.ID), fmt.Sprintf("it announced more than %d addresses", limit))
 		return
 	}

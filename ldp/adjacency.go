@@ -81,7 +81,12 @@ func (r *Router) hear(l *link, h hello) (problem string) {
 
 func (r *Router) addAdjacency(l *link, h hello) (a *adjacency, problem string) {
 	if r.adjacencies >= r.config.Limits.Adjacencies {
+		r.refused.adjacencies++
 		return nil, fmt.Sprintf("the limit of %d adjacencies is reached", r.adjacencies)
+	}
+	if limit := r.config.Limits.AdjacenciesPerInterface; len(l.adjacencies) >= limit {
+		r.refused.adjacenciesPerInterface++
+		return nil, fmt.Sprintf("the limit of %d adjacencies on one interface is reached", limit)
 	}
 	if l.Circuits != nil && len(l.adjacencies) > 0 {
 		return nil, fmt.Sprintf("the link's labels are shared with %v alone", l.adjacencies[0].session.remote)
@@ -89,6 +94,10 @@ func (r *Router) addAdjacency(l *link, h hello) (a *adjacency, problem string) {
 	local := wire.ID{LSR: r.id, Space: l.space}
 	s := r.sessionBetween(local, h.sender)
 	if s == nil {
+		if limit := r.config.Limits.Peers; len(r.sessions) >= limit {
+			r.refused.peers++
+			return nil, fmt.Sprintf("the limit of %d peers is reached", limit)
+		}
 		s = r.addSession(local, h.sender, h.transport)
 	} else if s.transport != h.transport {
 		return nil, fmt.Sprintf("it names transport address %v here and %v elsewhere", h.transport, s.transport)

@@ -74,6 +74,7 @@ func (r *Router) Connected(id ConnID) {
 // distant says that its first packet is known to have crossed a router.
 func (r *Router) Accepted(remote netip.Addr, distant bool) ConnID {
 	if len(r.halfOpen) >= r.config.Limits.HalfOpen {
+		r.refused.halfOpen++
 		r.end(r.leastPromising(), "too many half-open connections")
 	}
 	c := r.addConn(remote)

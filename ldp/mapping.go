@@ -20,6 +20,7 @@ func (r *Router) receiveMapping(p *peer, m *wire.Message) {
 			r.settle(f) // LMp.14-31
 		}
 		if limit := r.config.Limits.BindingsPerPeer; p.stored > limit {
+			r.refused.bindings++
 			r.abortAbout(p.conn, wire.Shutdown.About(m.Type, m.ID), fmt.Sprintf("it passed the limit of %d bindings", limit))
 			return
 		}

@@ -53,8 +53,10 @@ func (r *Router) admit(p *peer, f *fec, m *wire.Message) wire.StatusCode {
 		return wire.LoopDetected
 	case p.onDemand && r.renew(p, f, m):
 		return wire.Success
-	case p.stored >= r.config.Limits.BindingsPerPeer || len(f.bindings()) >= maxRequestsPerFEC,
-		p.onDemand && p.pool.Available() == 0 && r.nullFor(f, b) == label.None: // before troubling the next hop
+	case p.stored >= r.config.Limits.BindingsPerPeer || len(f.bindings()) >= maxRequestsPerFEC:
+		r.refused.bindings++
+		return wire.NoLabelResources
+	case p.onDemand && p.pool.Available() == 0 && r.nullFor(f, b) == label.None: // before troubling the next hop
 		return wire.NoLabelResources
 	}
 	f.addBinding(b) // LRq.8

@@ -29,6 +29,7 @@ type Router struct {
 	links       []*link
 	adjacencies int
 	strayHellos helloCounts // those that belong to no link
+	refused     refusals
 	sessions    []*session
 	conns       map[ConnID]*conn
 	halfOpen    []*conn // accepted, and not yet a session's; oldest first

@@ -59,6 +59,7 @@ func (r *Router) withdrawLegs(p *peer, f *fec, withdrawn label.Label) (held int)
 // sendWithdraw takes b's label back from p, which then owes a Release.
 func (r *Router) sendWithdraw(p *peer, f *fec, b *binding) wire.MessageID {
 	if p.unreleased++; p.unreleased > r.config.Limits.BindingsPerPeer || b.requester() == nil && f.hoardedBy(p) {
+		r.refused.bindings++
 		r.doom(p.conn, "it does not release the labels that are withdrawn from it")
 	}
 	return r.sendAbout(p, f.prefix(), b.label, &wire.Message{Type: wire.LabelWithdraw})

@@ -17,6 +17,7 @@ func (o *options) showCommand() *cobra.Command {
 		o.command("bindings [PREFIX]", "Local and remote labels", byPrefix(show.Printer.Bindings)),
 		o.command("forwarding [PREFIX]", "Forwarding entries, their state and counters", byPrefix(show.Printer.Forwarding)),
 		o.command("devices", "Switches and cards, and how full their tables are", plain(show.Printer.Devices)),
+		o.command("limits", "The limits in force, and how often each has been met", plain(show.Printer.Limits)),
 	)
 }
 

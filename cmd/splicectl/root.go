@@ -17,15 +17,19 @@ import (
 // options are the flags that every command takes.
 type options struct {
 	socket string
+	tls    api.TLSFiles
 	json   bool
 }
 
 func newRoot() *cobra.Command {
 	var o options
-	root := group("splicectl", "Inspect and manage a Splice router", o.showCommand(), o.clearCommand(), o.rangeCommand())
+	root := group("splicectl", "Inspect and manage a Splice router", o.showCommand(), o.clearCommand(), o.rangeCommand(), o.deviceCommand())
 	root.SilenceErrors, root.SilenceUsage = true, true // main prints one line
 	flags := root.PersistentFlags()
-	flags.StringVar(&o.socket, "api", cmp.Or(os.Getenv("SPLICE_API"), api.DefaultSocket), "the daemon's `SOCKET`; SPLICE_API sets the default")
+	flags.StringVar(&o.socket, "api", cmp.Or(os.Getenv("SPLICE_API"), api.DefaultSocket), "the daemon's `SOCKET`, or tls://HOST:PORT; SPLICE_API sets the default")
+	flags.StringVar(&o.tls.CA, "tls-ca", os.Getenv("SPLICE_TLS_CA"), "the `FILE` of the authority that signed the daemon's certificate, or SPLICE_TLS_CA")
+	flags.StringVar(&o.tls.Cert, "tls-cert", os.Getenv("SPLICE_TLS_CERT"), "the `FILE` of your certificate, or SPLICE_TLS_CERT")
+	flags.StringVar(&o.tls.Key, "tls-key", os.Getenv("SPLICE_TLS_KEY"), "the `FILE` of its key, or SPLICE_TLS_KEY")
 	flags.BoolVar(&o.json, "json", false, "print one JSON document in place of tables")
 	return root
 }
@@ -65,9 +69,9 @@ func (o *options) command(use, summary string, act action) *cobra.Command {
 		Args:              argumentsAs(strings.Fields(use)[1:]),
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(command *cobra.Command, args []string) error {
-			client, err := api.Dial(o.socket)
+			client, err := o.connect()
 			if err != nil {
-				return failure{fmt.Errorf("%w (--api or SPLICE_API)", err)}
+				return err
 			}
 			defer client.Close()
 			if err := act(command.Context(), show.Printer{Client: client, Out: command.OutOrStdout(), JSON: o.json}, args); err != nil {

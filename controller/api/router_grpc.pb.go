@@ -30,6 +30,11 @@ const (
 	RouterService_RefreshNeighbor_FullMethodName = "/splice.v1.RouterService/RefreshNeighbor"
 	RouterService_ListRanges_FullMethodName      = "/splice.v1.RouterService/ListRanges"
 	RouterService_ChangeRange_FullMethodName     = "/splice.v1.RouterService/ChangeRange"
+	RouterService_GetDeviceTime_FullMethodName   = "/splice.v1.RouterService/GetDeviceTime"
+	RouterService_PingFromDevice_FullMethodName  = "/splice.v1.RouterService/PingFromDevice"
+	RouterService_RebootDevice_FullMethodName    = "/splice.v1.RouterService/RebootDevice"
+	RouterService_ResyncDevice_FullMethodName    = "/splice.v1.RouterService/ResyncDevice"
+	RouterService_ListLimits_FullMethodName      = "/splice.v1.RouterService/ListLimits"
 )
 
 // RouterServiceClient is the client API for RouterService service.
@@ -79,6 +84,18 @@ type RouterServiceClient interface {
 	// could have, and with FAILED_PRECONDITION for one that this port cannot or
 	// that needs force. After a failure nothing has changed.
 	ChangeRange(ctx context.Context, in *ChangeRangeRequest, opts ...grpc.CallOption) (*ChangeRangeResponse, error)
+	// GetDeviceTime reads a device's clock. This call and the next three fail
+	// with NOT_FOUND for an unknown name, and with FAILED_PRECONDITION if the
+	// device is out of reach, refuses, or does not support the operation.
+	GetDeviceTime(ctx context.Context, in *GetDeviceTimeRequest, opts ...grpc.CallOption) (*GetDeviceTimeResponse, error)
+	// PingFromDevice has a device send echo requests from its own IP stack.
+	PingFromDevice(ctx context.Context, in *PingFromDeviceRequest, opts ...grpc.CallOption) (*PingFromDeviceResponse, error)
+	// RebootDevice returns once a device has agreed to restart.
+	RebootDevice(ctx context.Context, in *RebootDeviceRequest, opts ...grpc.CallOption) (*RebootDeviceResponse, error)
+	// ResyncDevice reads a device back and returns what differed, which is then mended.
+	ResyncDevice(ctx context.Context, in *ResyncDeviceRequest, opts ...grpc.CallOption) (*ResyncDeviceResponse, error)
+	// ListLimits returns the limits in force, and how often each has been met.
+	ListLimits(ctx context.Context, in *ListLimitsRequest, opts ...grpc.CallOption) (*ListLimitsResponse, error)
 }
 
 type routerServiceClient struct {
@@ -217,6 +234,56 @@ func (c *routerServiceClient) ChangeRange(ctx context.Context, in *ChangeRangeRe
 	return out, nil
 }
 
+func (c *routerServiceClient) GetDeviceTime(ctx context.Context, in *GetDeviceTimeRequest, opts ...grpc.CallOption) (*GetDeviceTimeResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(GetDeviceTimeResponse)
+	err := c.cc.Invoke(ctx, RouterService_GetDeviceTime_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *routerServiceClient) PingFromDevice(ctx context.Context, in *PingFromDeviceRequest, opts ...grpc.CallOption) (*PingFromDeviceResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(PingFromDeviceResponse)
+	err := c.cc.Invoke(ctx, RouterService_PingFromDevice_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *routerServiceClient) RebootDevice(ctx context.Context, in *RebootDeviceRequest, opts ...grpc.CallOption) (*RebootDeviceResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(RebootDeviceResponse)
+	err := c.cc.Invoke(ctx, RouterService_RebootDevice_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *routerServiceClient) ResyncDevice(ctx context.Context, in *ResyncDeviceRequest, opts ...grpc.CallOption) (*ResyncDeviceResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ResyncDeviceResponse)
+	err := c.cc.Invoke(ctx, RouterService_ResyncDevice_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *routerServiceClient) ListLimits(ctx context.Context, in *ListLimitsRequest, opts ...grpc.CallOption) (*ListLimitsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ListLimitsResponse)
+	err := c.cc.Invoke(ctx, RouterService_ListLimits_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // RouterServiceServer is the server API for RouterService service.
 // All implementations must embed UnimplementedRouterServiceServer
 // for forward compatibility.
@@ -264,6 +331,18 @@ type RouterServiceServer interface {
 	// could have, and with FAILED_PRECONDITION for one that this port cannot or
 	// that needs force. After a failure nothing has changed.
 	ChangeRange(context.Context, *ChangeRangeRequest) (*ChangeRangeResponse, error)
+	// GetDeviceTime reads a device's clock. This call and the next three fail
+	// with NOT_FOUND for an unknown name, and with FAILED_PRECONDITION if the
+	// device is out of reach, refuses, or does not support the operation.
+	GetDeviceTime(context.Context, *GetDeviceTimeRequest) (*GetDeviceTimeResponse, error)
+	// PingFromDevice has a device send echo requests from its own IP stack.
+	PingFromDevice(context.Context, *PingFromDeviceRequest) (*PingFromDeviceResponse, error)
+	// RebootDevice returns once a device has agreed to restart.
+	RebootDevice(context.Context, *RebootDeviceRequest) (*RebootDeviceResponse, error)
+	// ResyncDevice reads a device back and returns what differed, which is then mended.
+	ResyncDevice(context.Context, *ResyncDeviceRequest) (*ResyncDeviceResponse, error)
+	// ListLimits returns the limits in force, and how often each has been met.
+	ListLimits(context.Context, *ListLimitsRequest) (*ListLimitsResponse, error)
 	mustEmbedUnimplementedRouterServiceServer()
 }
 
@@ -306,6 +385,21 @@ func (UnimplementedRouterServiceServer) ListRanges(context.Context, *ListRangesR
 }
 func (UnimplementedRouterServiceServer) ChangeRange(context.Context, *ChangeRangeRequest) (*ChangeRangeResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ChangeRange not implemented")
+}
+func (UnimplementedRouterServiceServer) GetDeviceTime(context.Context, *GetDeviceTimeRequest) (*GetDeviceTimeResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method GetDeviceTime not implemented")
+}
+func (UnimplementedRouterServiceServer) PingFromDevice(context.Context, *PingFromDeviceRequest) (*PingFromDeviceResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method PingFromDevice not implemented")
+}
+func (UnimplementedRouterServiceServer) RebootDevice(context.Context, *RebootDeviceRequest) (*RebootDeviceResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method RebootDevice not implemented")
+}
+func (UnimplementedRouterServiceServer) ResyncDevice(context.Context, *ResyncDeviceRequest) (*ResyncDeviceResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ResyncDevice not implemented")
+}
+func (UnimplementedRouterServiceServer) ListLimits(context.Context, *ListLimitsRequest) (*ListLimitsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ListLimits not implemented")
 }
 func (UnimplementedRouterServiceServer) mustEmbedUnimplementedRouterServiceServer() {}
 func (UnimplementedRouterServiceServer) testEmbeddedByValue()                       {}
@@ -512,6 +606,96 @@ func _RouterService_ChangeRange_Handler(srv interface{}, ctx context.Context, de
 	return interceptor(ctx, in, info, handler)
 }
 
+func _RouterService_GetDeviceTime_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(GetDeviceTimeRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RouterServiceServer).GetDeviceTime(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RouterService_GetDeviceTime_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RouterServiceServer).GetDeviceTime(ctx, req.(*GetDeviceTimeRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RouterService_PingFromDevice_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(PingFromDeviceRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RouterServiceServer).PingFromDevice(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RouterService_PingFromDevice_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RouterServiceServer).PingFromDevice(ctx, req.(*PingFromDeviceRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RouterService_RebootDevice_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(RebootDeviceRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RouterServiceServer).RebootDevice(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RouterService_RebootDevice_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RouterServiceServer).RebootDevice(ctx, req.(*RebootDeviceRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RouterService_ResyncDevice_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ResyncDeviceRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RouterServiceServer).ResyncDevice(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RouterService_ResyncDevice_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RouterServiceServer).ResyncDevice(ctx, req.(*ResyncDeviceRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RouterService_ListLimits_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ListLimitsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RouterServiceServer).ListLimits(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RouterService_ListLimits_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RouterServiceServer).ListLimits(ctx, req.(*ListLimitsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // RouterService_ServiceDesc is the grpc.ServiceDesc for RouterService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -554,6 +738,26 @@ var RouterService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "ChangeRange",
 			Handler:    _RouterService_ChangeRange_Handler,
+		},
+		{
+			MethodName: "GetDeviceTime",
+			Handler:    _RouterService_GetDeviceTime_Handler,
+		},
+		{
+			MethodName: "PingFromDevice",
+			Handler:    _RouterService_PingFromDevice_Handler,
+		},
+		{
+			MethodName: "RebootDevice",
+			Handler:    _RouterService_RebootDevice_Handler,
+		},
+		{
+			MethodName: "ResyncDevice",
+			Handler:    _RouterService_ResyncDevice_Handler,
+		},
+		{
+			MethodName: "ListLimits",
+			Handler:    _RouterService_ListLimits_Handler,
 		},
 	},
 	Streams: []grpc.StreamDesc{

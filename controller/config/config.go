@@ -21,11 +21,22 @@ import (
 type Config struct {
 	RouterID   netip.Addr    `yaml:"router-id"` // zero: chosen from the host's addresses
 	API        string        `yaml:"api"`       // the path of a Unix socket
+	APIGroup   string        `yaml:"api-group"` // empty: the daemon's own
+	APITCP     *APITCP       `yaml:"api-tcp"`   // nil: off
 	StateDir   string        `yaml:"state-dir"`
 	LogLevel   zapcore.Level `yaml:"log-level"`
 	LDP        LDP           `yaml:"ldp"`
+	Punt       Punt          `yaml:"punt"`
 	Devices    []Device      `yaml:"devices"`
 	Interfaces []Interface   `yaml:"interfaces,required"`
+}
+
+// Punt limits the packets a second that each device port passes to the host.
+// Zero means the default.
+type Punt struct {
+	Routing int `yaml:"routing-rate" min:"10" max:"10000000"`
+	Other   int `yaml:"other-rate" min:"10" max:"10000000"`
+	Sender  int `yaml:"sender-rate" min:"10" max:"10000000"`
 }
 
 // DeviceName is the operator's name for a device.

@@ -60,11 +60,13 @@ type Targeted struct {
 
 // Limits is [ldp.Limits] as the file has it.
 type Limits struct {
-	Adjacencies      int `yaml:"adjacencies" min:"1"`
-	HalfOpen         int `yaml:"half-open-connections" min:"1"`
-	AddressesPerPeer int `yaml:"addresses-per-peer" min:"1"`
-	BindingsPerPeer  int `yaml:"bindings-per-peer" min:"1"`
-	QueuedBytes      int `yaml:"queued-bytes" min:"65536"` // the longest PDU
+	Peers                   int `yaml:"peers" min:"1"`
+	Adjacencies             int `yaml:"adjacencies" min:"1"`
+	AdjacenciesPerInterface int `yaml:"adjacencies-per-interface" min:"1"`
+	HalfOpen                int `yaml:"half-open-connections" min:"1"`
+	AddressesPerPeer        int `yaml:"addresses-per-peer" min:"1"`
+	BindingsPerPeer         int `yaml:"bindings-per-peer" min:"1"`
+	QueuedBytes             int `yaml:"queued-bytes" min:"65536"` // the longest PDU
 }
 
 // Neighbor holds the settings for the sessions with one router.

@@ -23,6 +23,9 @@ func Load(path string) (Config, error) {
 			*file = filepath.Join(filepath.Dir(path), *file)
 		}
 	}
+	if err := c.tryAPI(source); err != nil {
+		return Config{}, err
+	}
 	if command := &c.LDP.SyncCommand; *command != "" {
 		if *command, err = filepath.Abs(*command); err == nil {
 			_, err = exec.LookPath(*command)
@@ -70,6 +73,9 @@ func Decode[T any](name string, data []byte, v *T, options ...yamlfile.Option) (
 
 func (c *Config) paths() []*string {
 	paths := []*string{&c.API, &c.StateDir, &c.LDP.SyncCommand}
+	if tcp := c.APITCP; tcp != nil {
+		paths = append(paths, &tcp.Cert, &tcp.Key, &tcp.ClientCA)
+	}
 	for i := range c.LDP.Neighbors {
 		paths = append(paths, &c.LDP.Neighbors[i].PasswordFile)
 	}

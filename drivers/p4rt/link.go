@@ -34,6 +34,7 @@ const (
 // and failures come as errors that can be told apart, not as gRPC's text.
 type link struct {
 	p4v1.P4RuntimeClient
+	conn   grpc.ClientConnInterface
 	config Config
 	close  func()
 
@@ -71,7 +72,7 @@ func openLink(ctx context.Context, config Config) (*link, error) {
 	if err != nil {
 		return nil, errors.Join(err, raw.Close())
 	}
-	l.P4RuntimeClient = p4v1.NewP4RuntimeClient(client)
+	l.conn, l.P4RuntimeClient = client, p4v1.NewP4RuntimeClient(client)
 	l.close = func() {
 		// The socket goes first, or gRPC would wait to say goodbye to a dead switch.
 		_, _ = raw.Close(), client.Close()

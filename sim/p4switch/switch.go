@@ -13,6 +13,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/openconfig/gnoi/system"
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/sim/p4switch/internal/pipeline"
 )
@@ -51,9 +52,10 @@ func ServerOptions() []grpc.ServerOption {
 	return []grpc.ServerOption{grpc.MaxRecvMsgSize(256 << 20)}
 }
 
-// Register makes server answer P4Runtime for this switch.
+// Register makes server answer P4Runtime and gNOI for this switch.
 func (s *Switch) Register(server *grpc.Server) {
 	p4v1.RegisterP4RuntimeServer(server, service{Switch: s})
+	system.RegisterSystemServer(server, systemService{device: s})
 }
 
 // Attach cables a port, or with nil unplugs it. The switch calls transmit from

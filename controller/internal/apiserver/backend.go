@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/splice-mpls/splice/controller/fib"
 	"github.com/splice-mpls/splice/controller/internal/ranges"
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/ldp"
@@ -27,6 +28,12 @@ type Backend interface {
 	Entries(ctx context.Context, matches []ldp.Match) ([]Entry, error)
 	// Ranges returns the keeper of the ATM and Frame Relay label ranges.
 	Ranges() *ranges.Manager
+	// Operator returns a device's operations, [ErrNoDevice] or [hal.ErrUnsupported].
+	Operator(device string) (hal.Operator, error)
+	// Resync reads a device back and returns what differed, or [ErrNoDevice].
+	Resync(ctx context.Context, device string) (fib.Drift, error)
+	// PuntLimits returns each port's limits on packets for the host.
+	PuntLimits() []ldp.LimitStatus
 }
 
 // Interface is a configured interface.

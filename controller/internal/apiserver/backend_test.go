@@ -10,6 +10,7 @@ import (
 
 	"google.golang.org/grpc"
 
+	"github.com/splice-mpls/splice/controller/fib"
 	"github.com/splice-mpls/splice/controller/internal/ranges"
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/hal/label"
@@ -99,3 +100,11 @@ func (*testBackend) Entries(_ context.Context, matches []ldp.Match) ([]Entry, er
 		}
 	}), nil
 }
+
+func (*testBackend) Operator(string) (hal.Operator, error) { return nil, hal.ErrUnsupported }
+
+func (*testBackend) Resync(context.Context, string) (fib.Drift, error) {
+	return fib.Drift{Missing: 3, Altered: 2, Stray: 1}, nil
+}
+
+func (*testBackend) PuntLimits() []ldp.LimitStatus { return nil }

@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/openconfig/gnoi/healthz"
+	"github.com/openconfig/gnoi/system"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -24,7 +26,11 @@ type Server struct {
 func New(backend Backend) *Server { return &Server{backend: backend} }
 
 // Register adds the API's services to server.
-func (s *Server) Register(server *grpc.Server) { api.RegisterRouterServiceServer(server, s) }
+func (s *Server) Register(server *grpc.Server) {
+	api.RegisterRouterServiceServer(server, s)
+	system.RegisterSystemServer(server, clock{})
+	healthz.RegisterHealthzServer(server, checkup{backend: s.backend})
+}
 
 // GetStatus implements [api.RouterServiceServer].
 func (s *Server) GetStatus(ctx context.Context, _ *api.GetStatusRequest) (*api.GetStatusResponse, error) {
