@@ -82,6 +82,7 @@ func (r *Router) queued(c *conn, t wire.MessageType) {
 
 func (r *Router) overflow(c *conn) {
 	c.output.Take(nil)
+	r.refused.queuedBytes++
 	r.doom(c, fmt.Sprintf("the peer has left %d bytes unread", r.config.Limits.QueuedBytes))
 }
 
