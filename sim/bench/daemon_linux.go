@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/splice-mpls/splice/controller/api"
@@ -61,7 +62,7 @@ func (b *bench) startSplice(ctx context.Context, n *network, d *daemon, dir stri
 		process.Kill()
 		return err
 	}
-	d.stop = func() { _, _ = d.api.Close(), process.Stop() } // the figures are in by now
+	d.stop = sync.OnceFunc(func() { _, _ = d.api.Close(), process.Stop() }) // the figures are in by now
 	d.show = func() (string, error) {
 		return n.router.Run(filepath.Join(b.bin, "splicectl"), "--api", socket, "show", "bindings")
 	}

@@ -41,6 +41,13 @@ type benchCase struct {
 
 var cases = []benchCase{
 	{"exchange", []int{100_000, 1_000_000}, (*bench).exchange},
+	{"change", []int{100_000}, (*bench).change},
+	{"show", []int{1_000_000}, (*bench).show},
+	{"idle", []int{100_000}, (*bench).idleCPU},
+	{"peers", []int{10_000}, (*bench).crowd},
+	{"program", []int{10_000, 100_000}, (*bench).program},
+	{"switch-change", []int{100_000}, (*bench).changeOnSwitch},
+	{"failover", []int{100, 100_000}, (*bench).failover},
 }
 
 func main() {

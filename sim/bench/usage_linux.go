@@ -47,43 +47,48 @@ func (d *daemon) megabytes() (total float64, err error) {
 	return total, err
 }
 
-// cpuTime returns how long the processes' threads have run.
-func cpuTime(folders []string) (total time.Duration, err error) {
+// demand is how long threads have run, and how long they have waited for a CPU.
+type demand struct{ ran, waited time.Duration }
+
+func readDemand(folders []string) (total demand, err error) {
 	for _, folder := range folders {
 		threads, _ := filepath.Glob(filepath.Join(folder, "task/*/schedstat")) // the pattern is sound
 		for _, path := range threads {
-			var ran time.Duration
+			var thread demand
 			text, _ := os.ReadFile(path) // a thread may end at any time
-			_, _ = fmt.Sscan(string(text), &ran)
-			total += ran
+			_, _ = fmt.Sscan(string(text), &thread.ran, &thread.waited)
+			total = demand{total.ran + thread.ran, total.waited + thread.waited}
 		}
 	}
-	if total == 0 {
-		return 0, fmt.Errorf("no schedstat under %v: the daemon has ended, or the kernel lacks CONFIG_SCHED_INFO", folders)
+	if total.ran == 0 {
+		return total, fmt.Errorf("no schedstat under %v: the daemon has ended, or the kernel lacks CONFIG_SCHED_INFO", folders)
 	}
 	return total, nil
 }
 
-// load returns the share of one CPU that the processes use over the coming period.
-func load(ctx context.Context, folders []string, period time.Duration) (float64, error) {
-	before, err := cpuTime(folders)
+// watchDemand returns that of the processes over the coming period.
+func watchDemand(ctx context.Context, folders []string, period time.Duration) (demand, error) {
+	before, err := readDemand(folders)
 	if err == nil {
 		err = pause(ctx, period)
 	}
 	if err != nil {
-		return 0, err
+		return demand{}, err
 	}
-	after, err := cpuTime(folders)
-	return float64(after-before) / float64(period), err
+	after, err := readDemand(folders)
+	return demand{after.ran - before.ran, after.waited - before.waited}, err
 }
 
 // rest waits until everything in the daemon's namespace, zebra and bmv2
 // included, has finished its work. Asking the daemon would warm it up.
 func (d *daemon) rest(ctx context.Context) error {
-	const busy = 0.03
 	folders, err := d.processes("")
-	for share := 1.0; err == nil && share > busy; {
-		share, err = load(ctx, folders, d.quiet)
+	for err == nil {
+		var used demand
+		// On a crowded machine, a busy daemon may run little and wait much.
+		if used, err = watchDemand(ctx, folders, d.quiet); used.ran < d.quiet/50 && used.waited < d.quiet/2 {
+			break
+		}
 	}
 	return err
 }
