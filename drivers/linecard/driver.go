@@ -32,7 +32,8 @@ func New(config Config) (*Driver, error) {
 
 // Run implements [hal.Device].
 func (d *Driver) Run(ctx context.Context, listener hal.Listener) {
-	const shortestPause, longestPause = 100 * time.Millisecond, 2 * time.Second
+	// A card that is back must be forwarding within 2 s, however long it was away.
+	const shortestPause, longestPause = 100 * time.Millisecond, 400 * time.Millisecond
 	for pause := shortestPause; ; pause = min(2*pause, longestPause) {
 		start := time.Now()
 		cause := d.connect(ctx, listener)
