@@ -80,10 +80,10 @@ func (t labelTable) write(operation p4v1.Update_Type, in uint32, action *p4v1.Ta
 	t.must(err)
 }
 
-// labelsFrom returns the real labels that a router has from a peer, by prefix.
-func (r *rig) labelsFrom(router, peer string) map[string]uint32 {
-	labels, id := map[string]uint32{}, fmt.Sprint(r.Topology().Node(peer).RouterID, ":0")
-	for _, fec := range r.fecs(router) {
+// labelsAtR1 returns the real labels that r1 has from r2, by prefix.
+func (r *rig) labelsAtR1() map[string]uint32 {
+	labels, id := map[string]uint32{}, fmt.Sprint(r.Topology().Node("r2").RouterID, ":0")
+	for _, fec := range r.fecs("r1") {
 		for _, b := range fec.GetRemote() {
 			if number := b.GetLabel().GetGeneric(); b.GetPeerId() == id && number >= label.MinGeneric {
 				labels[fec.GetPrefix()] = number

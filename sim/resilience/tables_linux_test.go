@@ -69,7 +69,7 @@ func smallPipeline(t *testing.T) string {
 func (r *rig) tamper() {
 	traffic, table := r.startTraffic(), r.labelTable("r2")
 	defer traffic.stop()
-	labels, want, mends := r.labelsFrom("r1", "r2"), table.read(), r.device("r2", lab.TheSwitch).GetMends()
+	labels, want, mends := r.labelsAtR1(), table.read(), r.device("r2", lab.TheSwitch).GetMends()
 	there, back := labels[towardsH2], labels[towardsH1]
 	table.write(p4v1.Update_DELETE, there, nil)
 	table.write(p4v1.Update_MODIFY, back, want[there].GetAction())
@@ -93,8 +93,8 @@ func (r *rig) overfill() {
 	// awaitRefused checks at every step that r1 has no label that r2's switch lacks.
 	awaitRefused := func(want int) (advertised map[string]uint32, refused []string) {
 		r.eventually("a full table", func() error {
-			before, entries := r.labelsFrom("r1", "r2"), table.read()
-			advertised, refused = r.labelsFrom("r1", "r2"), nil
+			before, entries := r.labelsAtR1(), table.read()
+			advertised, refused = r.labelsAtR1(), nil
 			for prefix, in := range before {
 				if entries[in] == nil && advertised[prefix] == in {
 					r.t.Fatalf("r2 advertises %d for %s, and has no entry for it", in, prefix)
@@ -130,7 +130,7 @@ func TestStandby(t *testing.T) {
 		r := start(t, device, line("election-id: 2"))
 		r.addRoutes(1, "r2", "r3") // the standby lacks this, and so has to remove it
 		r.eventually("a label for the static route", func() error {
-			if r.labelsFrom("r1", "r2")["198.18.0.0/32"] == 0 {
+			if r.labelsAtR1()["198.18.0.0/32"] == 0 {
 				return os.ErrNotExist
 			}
 			return nil
@@ -159,7 +159,7 @@ func TestStandby(t *testing.T) {
 
 		r.Kill("r2")
 		r.eventually("the standby to take over", func() error {
-			device, advertised, now := status(), r.labelsFrom("r1", "r2"), table.read()
+			device, advertised, now := status(), r.labelsAtR1(), table.read()
 			if device.GetMends() == 0 || len(now) != len(entries)-1 || len(advertised) != len(now) {
 				return fmt.Errorf("it shows %v, advertises %v, and has %d entries", device, advertised, len(now))
 			}
