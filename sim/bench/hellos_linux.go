@@ -25,7 +25,7 @@ func watchHellos(ctx context.Context, n *network, fail func(error)) error {
 		buffer := make([]byte, 1500)
 		for from := routerID; ; {
 			if from == routerID {
-				_ = conn.SetReadDeadline(time.Now().Add(holdTime * time.Second)) // if it is closed, the read says so
+				_ = conn.SetReadDeadline(time.Now().Add(helloHold * time.Second)) // if it is closed, the read says so
 			}
 			_, sender, err := conn.ReadFromUDPAddrPort(buffer)
 			if err != nil {

@@ -168,6 +168,7 @@ func (b *bench) withDaemon(ctx context.Context, n *network, name subject, measur
 		}
 	}
 	if err != nil {
+		fmt.Fprintf(b.progress, "  %-8s failed: %v\n", name, err)
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	return nil

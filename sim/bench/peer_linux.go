@@ -54,14 +54,14 @@ func (p *peer) greet(n *network) error {
 	if _, err := hellos.Write(p.hello()); err != nil {
 		return err
 	}
-	p.repeat(hellos, p.hello())
+	p.repeat(hellos, p.hello(), helloHold*time.Second)
 	if err := p.dial(n, wire.Port); err != nil {
 		return err
 	}
 	if _, err := p.exchange(p.initialization(), &p.heard.keepAlives, 1); err != nil {
 		return fmt.Errorf("initialization: %w", err)
 	}
-	p.repeat(p.conn, p.keepAlive())
+	p.repeat(p.conn, p.keepAlive(), keepAliveHold*time.Second)
 	return nil
 }
 
@@ -93,9 +93,9 @@ func (p *peer) dial(n *network, port uint16) error {
 	return err
 }
 
-func (p *peer) repeat(conn net.Conn, pdu []byte) {
+func (p *peer) repeat(conn net.Conn, pdu []byte, hold time.Duration) {
 	p.work.Go(func() {
-		for pause(p.ctx, holdTime*time.Second/3) == nil {
+		for pause(p.ctx, hold/3) == nil {
 			_, _ = conn.Write(pdu) // the listener finds out if the session suffers
 		}
 	})
@@ -108,7 +108,7 @@ func (p *peer) listen() error {
 	}
 	buffer, kept := make([]byte, 256<<10), 0
 	for {
-		if err := p.conn.SetReadDeadline(time.Now().Add(holdTime * time.Second)); err != nil {
+		if err := p.conn.SetReadDeadline(time.Now().Add(keepAliveHold * time.Second)); err != nil {
 			return err
 		}
 		count, err := p.conn.Read(buffer[kept:])

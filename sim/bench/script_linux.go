@@ -7,9 +7,11 @@ import (
 	"github.com/splice-mpls/splice/ldp/wire"
 )
 
-// holdTime is for both Hellos and KeepAlives, in seconds. It is short, so that
-// a daemon that neglects either under load is caught.
-const holdTime = 15
+// Hold times in seconds, which are both daemons' defaults.
+const (
+	helloHold     = 15
+	keepAliveHold = 180
+)
 
 // script encodes what one peer says, before the clock starts.
 type script struct{ id netip.Addr }
@@ -26,12 +28,12 @@ func (s script) one(m wire.Message) []byte {
 }
 
 func (s script) hello() []byte {
-	return s.one(wire.Message{Type: wire.Hello, Hello: &wire.HelloParameters{HoldTime: holdTime, IPv4Transport: s.id}})
+	return s.one(wire.Message{Type: wire.Hello, Hello: &wire.HelloParameters{HoldTime: helloHold, IPv4Transport: s.id}})
 }
 
 func (s script) initialization() []byte {
 	return s.one(wire.Message{Type: wire.Initialization, Session: &wire.SessionParameters{
-		Version: wire.Version, KeepAliveTime: holdTime, Receiver: wire.ID{LSR: wire.LSRIDFrom(routerID)},
+		Version: wire.Version, KeepAliveTime: keepAliveHold, Receiver: wire.ID{LSR: wire.LSRIDFrom(routerID)},
 	}})
 }
 
