@@ -22,16 +22,17 @@ var primaryOnly = regexp.MustCompile(`, "election-id": "\d+"|, watch-link: \w+`)
 
 // AddStandby gives a router's switch a second controller, with election ID 1 and
 // a namespace and an FRR of its own. It returns that controller's API. No other
-// call may use the lab meanwhile.
+// call but a flow may use the lab meanwhile.
 func (n *Namespaces) AddStandby(ctx context.Context, router string) (*api.Client, error) {
 	node, name := n.topology.Node(router), router+".standby"
 	if node == nil || node.Kind != topology.Splice || len(node.Lines()) > 0 {
 		return nil, fmt.Errorf("the lab has no Splice router %q with only a switch", router)
 	}
-	if err := n.addNode(&topology.Node{Name: name, Kind: topology.Splice, RouterID: node.RouterID}); err != nil {
+	aside := &Namespaces{Lab: n.Lab, nodes: map[string]*machine{}} // flows are reading n.nodes
+	if err := aside.addNode(&topology.Node{Name: name, Kind: topology.Splice, RouterID: node.RouterID}); err != nil {
 		return nil, err
 	}
-	m, file := n.nodes[name], n.path(name, configFile)
+	m, file := aside.nodes[name], n.path(name, configFile)
 	n.onClose(m.stop)
 	text, err := os.ReadFile(n.path(router, configFile))
 	if err = errors.Join(err, os.Mkdir(n.path(name), 0o700), os.WriteFile(file, primaryOnly.ReplaceAll(text, nil), 0o600), n.extendSwitch(router, m.Namespace)); err != nil {
