@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/splice-mpls/splice/sim/netns"
 )
@@ -123,16 +124,16 @@ func (b *bench) mapped(n *network) block {
 
 // route adds or deletes a route for each of prefixes.
 func (n *network) route(verb string, prefixes block, gateways ...netip.Addr) error {
-	var paths string
+	var paths strings.Builder
 	for _, gateway := range gateways {
-		paths += " nexthop via " + gateway.String()
+		fmt.Fprintf(&paths, " nexthop via %v", gateway)
 	}
 	// In parts, because ip's memory grows with every line of a batch.
 	const part = 20_000
 	for start := 0; start < prefixes.count; start += part {
 		var commands []string
 		for i := start; i < min(start+part, prefixes.count); i++ {
-			commands = append(commands, fmt.Sprintf("route %s %v%s", verb, prefixes.prefix(i), paths))
+			commands = append(commands, fmt.Sprintf("route %s %v%s", verb, prefixes.prefix(i), paths.String()))
 		}
 		if err := n.router.IP(commands...); err != nil {
 			return err
