@@ -8,9 +8,9 @@ import (
 	"github.com/splice-mpls/splice/ldp/wire"
 )
 
-// AddAddress announces one of the host's IPv4 addresses (section 3.5.5).
+// AddAddress announces one of the host's addresses (section 3.5.5).
 func (r *Router) AddAddress(addr netip.Addr) {
-	if i, known := slices.BinarySearchFunc(r.addresses, addr, netip.Addr.Compare); !known && addr.Is4() {
+	if i, known := slices.BinarySearchFunc(r.addresses, addr, netip.Addr.Compare); !known && r.config.Families.Has(addr) && !addr.Is4In6() {
 		r.addresses = slices.Insert(r.addresses, i, addr)
 		r.broadcastAddress(wire.Address, addr)
 	}
@@ -32,17 +32,21 @@ func (r *Router) broadcastAddress(t wire.MessageType, addr netip.Addr) {
 
 func (r *Router) sendAddresses(p *peer, t wire.MessageType, addresses []netip.Addr) {
 	const overhead = 24 // PDU header, message header, TLV header, family
-	for some := range slices.Chunk(addresses, (p.conn.terms.maxPDULength-overhead)/4) {
-		r.send(p.conn, &wire.Message{Type: t, Addresses: some})
+	for _, family := range p.families.each() {
+		list := slices.DeleteFunc(slices.Clone(addresses), func(addr netip.Addr) bool { return !family.Has(addr) })
+		for some := range slices.Chunk(list, (p.conn.terms.maxPDULength-overhead)/either(family == IPv6, 16, 4)) {
+			r.send(p.conn, &wire.Message{Type: t, Addresses: some})
+		}
 	}
 }
 
 func (r *Router) receiveAddresses(p *peer, m *wire.Message) {
 	for _, addr := range m.Addresses {
 		switch {
-		case !addr.Is4(): // a list has one family
+		case !p.families.Has(addr): // a list has one family
 			r.notify(p.conn, wire.UnsupportedAddressFamily.About(m.Type, m.ID))
 			return
+		case addr.Is4In6(): // RFC 7552 section 7.1
 		case m.Type == wire.Address:
 			p.addresses[addr] = true
 		default:

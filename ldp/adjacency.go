@@ -29,6 +29,12 @@ func (a *adjacency) owns(addr netip.Addr) bool {
 
 // hear creates or refreshes the adjacency for an acceptable Hello, or says why not.
 func (r *Router) hear(l *link, h hello) (problem string) {
+	if wanted, problem := r.checkFamilies(l, h); !wanted {
+		return problem
+	}
+	if problem := r.refuseNeighbor(r.config.neighbor(h.sender.LSR), h.transport); problem != "" {
+		return problem
+	}
 	a := find(l.adjacencies, func(a *adjacency) bool { return a.session.remote == h.sender && a.source == h.source })
 	if a != nil && a.session.transport != h.transport {
 		r.dropAdjacency(a, wire.Shutdown, "its transport address changed")
@@ -43,7 +49,7 @@ func (r *Router) hear(l *link, h hello) (problem string) {
 	s := a.session
 	hold := negotiateHold(l, h)
 	holdChanged, reconfigured := hold != a.hold, !isNew && h.ConfigSequence != a.sequence
-	a.hold, a.sequence, a.gtsm = hold, h.ConfigSequence, h.GTSM && !h.Targeted
+	a.hold, a.sequence, a.gtsm = hold, h.ConfigSequence, (h.GTSM || h.source.Is6()) && !h.Targeted // RFC 7552 section 9
 	if r.clock.Stop(&a.expiry); hold != 0 {
 		r.clock.Set(&a.expiry, hold, func() {
 			r.dropAdjacency(a, wire.HoldTimerExpired, fmt.Sprintf("no Hello for %v", hold))
@@ -99,6 +105,7 @@ func (r *Router) addAdjacency(l *link, h hello) (a *adjacency, problem string) {
 			return nil, fmt.Sprintf("the limit of %d peers is reached", limit)
 		}
 		s = r.addSession(local, h.sender, h.transport)
+		s.families = either(r.dualStack(l, h), DualStack, FamilyOf(h.source))
 	} else if s.transport != h.transport {
 		return nil, fmt.Sprintf("it names transport address %v here and %v elsewhere", h.transport, s.transport)
 	}
@@ -135,4 +142,11 @@ func (r *Router) dropAdjacency(a *adjacency, code wire.StatusCode, why string) {
 	}
 	r.guard(s)
 	r.resolveNextHops()
+}
+
+// dropSession forgets a session, if there is one, with all its adjacencies.
+func (r *Router) dropSession(s *session, code wire.StatusCode, why string) {
+	for s != nil && len(s.adjacencies) > 0 {
+		r.dropAdjacency(s.adjacencies[0], code, why)
+	}
 }

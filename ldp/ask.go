@@ -29,8 +29,9 @@ func (r *Router) ask(f *fec, p *peer, owner *binding) {
 		// the peer tell which of several paths for the FEC this one is.
 		m, former := wire.Message{Type: wire.LabelRequest}, either(p.conn.terms.restart != nil, l.label, label.None)
 		r.requestAttributes(f, owner).fill(&m)
+		m.Lane = r.laneFor(f, p, owner)
 		l.request.state, l.request.id = outstanding, r.sendAbout(p, f.prefix(), former, &m)
-		l.request.overtaken = false
+		l.request.overtaken, l.request.lane = false, m.Lane
 		p.outstanding[l.request.id] = l.request
 	}
 }

@@ -2,6 +2,7 @@ package ldp
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 
 	"github.com/splice-mpls/splice/ldp/wire"
@@ -10,14 +11,15 @@ import (
 // attributes are what a mapping or request says about its path. They are
 // immutable, and nil when there are none, as on most sessions.
 type attributes struct {
-	counted bool // there is a hop count
-	hops    int  // zero if unknown; wider than the wire, so that 255 + 1 does not wrap
+	counted bool   // there is a hop count
+	hops    int    // zero if unknown; wider than the wire, so that 255 + 1 does not wrap
+	mtu     uint16 // zero if not given
 	vector  []wire.LSRID
 	opaque  []wire.TLV // unknown TLVs that ask to be passed on
 }
 
 func attributesOf(m *wire.Message) *attributes {
-	if !m.HopCount.Present && len(m.PathVector)+len(m.Unknown) == 0 {
+	if !m.HopCount.Present && !m.MTU.Present && len(m.PathVector)+len(m.Unknown) == 0 {
 		return nil
 	}
 	var opaque []wire.TLV
@@ -29,11 +31,11 @@ func attributesOf(m *wire.Message) *attributes {
 			opaque = append(opaque, tlv)
 		}
 	}
-	return attributes{m.HopCount.Present, int(m.HopCount.Value), append([]wire.LSRID(nil), m.PathVector...), opaque}.orNil()
+	return attributes{m.HopCount.Present, int(m.HopCount.Value), m.MTU.Value, append([]wire.LSRID(nil), m.PathVector...), opaque}.orNil()
 }
 
 func (a attributes) orNil() *attributes {
-	if !a.counted && len(a.vector) == 0 && len(a.opaque) == 0 {
+	if !a.counted && a.mtu == 0 && len(a.vector) == 0 && len(a.opaque) == 0 {
 		return nil
 	}
 	kept := a
@@ -51,7 +53,7 @@ func (a *attributes) equal(b *attributes) bool {
 	if a == nil || b == nil {
 		return a == b
 	}
-	return a.counted == b.counted && a.hops == b.hops && slices.Equal(a.vector, b.vector) &&
+	return a.counted == b.counted && a.hops == b.hops && a.mtu == b.mtu && slices.Equal(a.vector, b.vector) &&
 		slices.EqualFunc(a.opaque, b.opaque, func(s, t wire.TLV) bool { return s.Type == t.Type && bytes.Equal(s.Value, t.Value) })
 }
 
@@ -59,6 +61,7 @@ func (a *attributes) equal(b *attributes) bool {
 func (a *attributes) fill(m *wire.Message) {
 	if a != nil {
 		m.HopCount = wire.Optional[uint8]{Value: uint8(min(a.hops, 255)), Present: a.counted}
+		m.MTU = wire.Optional[uint16]{Value: a.mtu, Present: a.mtu != 0}
 		m.PathVector, m.Unknown = a.vector, a.opaque
 	}
 }
@@ -114,7 +117,7 @@ func (r *Router) requestAttributes(f *fec, owner *binding) *attributes {
 // attributes from downstream. With loop detection it always sends the path
 // vector, which section 2.8.2 allows; PMpA.14-21 only save a few octets.
 func (r *Router) mappingAttributes(f *fec, b *binding, downstream *attributes) *attributes {
-	if downstream == nil && b.requester() == nil && !r.config.LoopDetection {
+	if downstream == nil && b.requester() == nil && !r.config.LoopDetection && !r.config.MTUSignalling {
 		return nil
 	}
 	a := r.extended(downstream.orZero()) // PMpA.3, PMpA.10, PMpA.22
@@ -126,6 +129,9 @@ func (r *Router) mappingAttributes(f *fec, b *binding, downstream *attributes) *
 		if !in.switchesTo(r.circuitsOut(f)) {
 			a.hops = 1 // PMpA.9: the segment without TTL ends here
 		}
+	}
+	if r.config.MTUSignalling { // without it, the next hop's is passed on as it is
+		a.mtu = r.pathMTU(f, b)
 	}
 	if f.route.egress {
 		a.hops, a.vector = 1, nil // PMpA.6
@@ -153,7 +159,7 @@ func (r *Router) worst(a, b attributes) attributes {
 	if len(a.vector)+len(b.vector) > room && len(b.vector) > len(a.vector) {
 		a.vector, b.vector = b.vector, a.vector
 	}
-	a.counted = a.counted || b.counted
+	a.counted, a.mtu = a.counted || b.counted, min(cmp.Or(a.mtu, b.mtu), cmp.Or(b.mtu, a.mtu))
 	a.hops = either(a.hops == 0 || b.hops == 0, 0, max(a.hops, b.hops))
 	a.vector = slices.Clip(a.vector)
 	for _, id := range b.vector {

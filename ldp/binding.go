@@ -26,10 +26,12 @@ type detail struct {
 	asked     *attributes
 	leg       *leg // its own, on a link that cannot merge
 
-	// The forwarding entry.
-	generation Generation
-	paths      []Path
-	failure    error
+	lane wire.Lane
+
+	entry   // unless it shares a bundle's
+	bundle  *bundle
+	failure error   // why the device refused it
+	splice  *splice // with loop prevention
 }
 
 // requester returns the peer whose request made b, or nil if none did.
@@ -93,7 +95,7 @@ func (r *Router) judge(f *fec, b *binding) verdict {
 			downstream, labelled = l.attributes, true
 		}
 	}
-	v.ready = labelled || f.route.egress || r.config.Control == Independent // LRq.9, FEC.1
+	v.ready = labelled || f.route.egress || r.config.Control == Independent && r.groupOf(f, b) == noGroup // LRq.9, FEC.1
 	if v.attributes = r.mappingAttributes(f, b, downstream); r.tooFar(v.attributes) {
 		v.refusal = wire.LoopDetected
 	}
@@ -102,7 +104,7 @@ func (r *Router) judge(f *fec, b *binding) verdict {
 
 // legVia returns the leg to next hop p that b's traffic would take, if any.
 func (f *fec) legVia(p *peer, b *binding) *leg {
-	if p == nil || !p.settings.Accept.permits(f) {
+	if p == nil || !p.serves(f) {
 		return nil
 	}
 	return f.legTo(p, either(f.ownsLeg(b), b, nil))
@@ -118,7 +120,7 @@ func (r *Router) sustains(f *fec, b *binding, v verdict) bool {
 	if null := r.nullFor(f, b); null != label.None || b.label.IsNull() {
 		return b.label == null
 	}
-	return r.poolOf(b).Contains(b.label)
+	return r.poolOf(b).Contains(b.label) && (!b.bundled() || b.bundle.key == r.bundleKey(f, b))
 }
 
 // nullFor returns the null label that b takes at the egress, or None. ATM and
@@ -127,7 +129,11 @@ func (r *Router) nullFor(f *fec, b *binding) label.Label {
 	if !f.route.egress || b.circuits() != nil {
 		return label.None
 	}
-	return either(r.config.ExplicitNull, label.IPv4ExplicitNull, label.ImplicitNull)
+	return either(r.config.ExplicitNull, f.explicitNull(), label.ImplicitNull)
+}
+
+func (f *fec) explicitNull() label.Label {
+	return either(IPv6.hasFEC(f), label.IPv6ExplicitNull, label.IPv4ExplicitNull)
 }
 
 func (r *Router) poolOf(b *binding) *label.Pool {
@@ -139,7 +145,11 @@ func (r *Router) poolOf(b *binding) *label.Pool {
 
 // bind gives b a label and starts on its entry, unless no label is free (SL.1-3).
 func (r *Router) bind(f *fec, b *binding, v verdict) bool {
-	if b.label = cmp.Or(b.label, r.nullFor(f, b)); b.label == label.None {
+	b.label = cmp.Or(b.label, r.nullFor(f, b))
+	if b.bundled() || b.label == label.None && r.groupOf(f, b) != noGroup {
+		return r.join(f, b, v)
+	}
+	if b.label == label.None {
 		var ok bool
 		if b.label, ok = r.poolOf(b).Allocate(); !ok {
 			return false
@@ -185,6 +195,9 @@ func (r *Router) maintain(f *fec, b *binding, v verdict) {
 // retire withdraws b from whoever holds it (A.2.3). Its entry goes on
 // forwarding, as well as it can, until they have all released it.
 func (r *Router) retire(f *fec, b *binding) {
+	if b.bundled() && b.live() {
+		r.leave(b.bundle)
+	}
 	r.setState(b, withdrawn, nil)
 	for i := range b.holders {
 		if h := &b.holders[i]; h.withdraw == 0 {
@@ -208,12 +221,23 @@ func (r *Router) settleWithdrawn(f *fec, b *binding) {
 // free ends a binding that nobody holds and no device knows (LRl.13).
 func (r *Router) free(f *fec, b *binding) {
 	f.removeBinding(b)
-	if b.requester() == nil {
-		r.rest(b.label, r.graces)
-		return
+	if b.requester() != nil {
+		b.requester().stored--
 	}
-	b.requester().pool.Free(b.label)
-	b.requester().stored--
+	if b.bundled() {
+		r.dropMember(b)
+	} else {
+		r.freeLabel(b.requester(), b.label)
+	}
+}
+
+// freeLabel frees the label of a request, or with a nil requester a shared one.
+func (r *Router) freeLabel(requester *peer, l label.Label) {
+	if requester == nil {
+		r.rest(l, r.graces)
+	} else {
+		requester.pool.Free(l)
+	}
 }
 
 // setState also keeps count of the labels that End-of-LIB waits for.

@@ -36,10 +36,10 @@ func (s *session) agreeOnCircuits(ours *Circuits, received *wire.CircuitParamete
 }
 
 // mayGive reports whether a label from the peer can be put on a packet.
-func (p *peer) mayGive(l wire.Label) bool {
+func (p *peer) mayGive(f *fec, l wire.Label) bool {
 	if p.circuits == nil {
 		return l.Value.Kind() == label.KindGeneric &&
-			(l.Value.Value() >= label.MinGeneric || l.Value == label.ImplicitNull || l.Value == label.IPv4ExplicitNull)
+			(l.Value.Value() >= label.MinGeneric || l.Value == label.ImplicitNull || l.Value == f.explicitNull())
 	}
 	agreed, value := p.conn.terms.agreement, p.circuits.fromWire(l)
 	return agreed.labels.Contains(value) && agreed.parity.Opposite().Allows(value) &&

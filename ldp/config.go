@@ -17,9 +17,14 @@ import (
 type Config struct {
 	RouterID         netip.Addr
 	TransportAddress netip.Addr // default: RouterID
-	Interfaces       []Interface
-	Targeted         Targeted
-	Neighbors        []Neighbor
+	// Families are those of the FECs, and of discovery. The default is IPv4.
+	Families             Families
+	IPv6TransportAddress netip.Addr // required with IPv6
+	PreferIPv4           bool       // for the connections between dual-stack routers
+
+	Interfaces []Interface
+	Targeted   Targeted
+	Neighbors  []Neighbor
 
 	Control       Control
 	Retention     Retention // of unsolicited sessions; on-demand ones are conservative
@@ -39,6 +44,15 @@ type Config struct {
 	DisableGTSM     bool
 	RequirePassword bool // ignore routers that are not Neighbors with a password
 	Limits          Limits
+
+	// MTUSignalling works out each path's MTU, and tells upstream (RFC 3988).
+	MTUSignalling bool
+	// Aggregates are groups of prefixes that share a label for as long as they
+	// share a path. A prefix is in the first that permits it.
+	Aggregates []Filter
+	// LoopPrevention keeps circuits from being connected in a loop, even for a
+	// moment. It implies LoopDetection.
+	LoopPrevention bool
 
 	GracefulRestart GracefulRestart
 	// SessionProtection, unless zero, adds targeted Hellos to each direct
@@ -96,6 +110,7 @@ const MinPDULength = 256
 
 func (c Config) withDefaults() Config {
 	c.TransportAddress = cmp.Or(c.TransportAddress, c.RouterID)
+	c.Families, c.LoopDetection = cmp.Or(c.Families, IPv4), c.LoopDetection || c.LoopPrevention
 	c.MaxHops = cmp.Or(c.MaxHops, DefaultMaxHops)
 	c.LabelRange = cmp.Or(c.LabelRange, label.Span{Min: label.MinGeneric, Max: label.MaxGeneric})
 	c.KeepAliveHold = cmp.Or(c.KeepAliveHold, DefaultKeepAliveHold)
@@ -125,10 +140,12 @@ func (c Config) withDefaults() Config {
 func (c Config) Validate() error {
 	c = c.withDefaults()
 	switch {
-	case !isUnicast4(c.RouterID):
+	case !c.RouterID.Is4() || !isRoutable(c.RouterID):
 		return fmt.Errorf("router ID %v is not an IPv4 unicast address", c.RouterID)
-	case !isUnicast4(c.TransportAddress):
+	case !c.TransportAddress.Is4() || !isRoutable(c.TransportAddress):
 		return fmt.Errorf("transport address %v is not an IPv4 unicast address", c.TransportAddress)
+	case c.Families&IPv6 != 0 && (!c.IPv6TransportAddress.Is6() || !isRoutable(c.IPv6TransportAddress)):
+		return fmt.Errorf("IPv6 transport address %v is not a global IPv6 address", c.IPv6TransportAddress)
 	case c.LabelRange.Min < label.MinGeneric || c.LabelRange.Max > label.MaxGeneric || c.LabelRange.Len() == 0:
 		return fmt.Errorf("label range %v is not within %d-%d", c.LabelRange, label.MinGeneric, label.MaxGeneric)
 	case c.MaxPDULength < c.leastPDULength() || c.MaxPDULength > 0xFFFF:
@@ -148,6 +165,9 @@ func (c Config) Validate() error {
 		if in.HelloInterval >= in.HelloHold {
 			return fmt.Errorf("interface %q has a Hello interval that is not below its hold time", in.Name)
 		}
+		if in.Circuits != nil && c.Families == IPv6 {
+			return fmt.Errorf("interface %q is ATM or Frame Relay, which needs IPv4", in.Name)
+		}
 		if in.Circuits != nil {
 			if err := in.Circuits.validate(); err != nil {
 				return fmt.Errorf("interface %q: %w", in.Name, err)
@@ -155,8 +175,8 @@ func (c Config) Validate() error {
 		}
 	}
 	for _, target := range c.Targeted.Peers {
-		if !isUnicast4(target) {
-			return fmt.Errorf("targeted peer %v is not an IPv4 unicast address", target)
+		if !c.Families.Has(target) || !isRoutable(target) {
+			return fmt.Errorf("targeted peer %v is not a unicast address of the router's families", target)
 		}
 	}
 	for _, neighbor := range c.Neighbors {
@@ -169,12 +189,13 @@ func (c Config) Validate() error {
 
 // leastPDULength is the shortest PDU limit under which every message fits.
 func (c *Config) leastPDULength() int {
-	const mappingWithoutVector = 72
+	const mappingWithoutVector = 96
 	return max(MinPDULength, either(c.LoopDetection, mappingWithoutVector+4*int(c.MaxHops), 0))
 }
 
-func isUnicast4(addr netip.Addr) bool {
-	return addr.Is4() && (addr.IsGlobalUnicast() || addr.IsLoopback() || addr.IsLinkLocalUnicast())
+// isRoutable reports whether addr can be one end of a session.
+func isRoutable(addr netip.Addr) bool {
+	return !addr.Is4In6() && (addr.IsGlobalUnicast() || addr.IsLoopback() || addr.Is4() && addr.IsLinkLocalUnicast())
 }
 
 // seconds converts a hold time for the wire, where zero has other meanings.

@@ -35,6 +35,7 @@ type conn struct {
 	silence   timers.Timer // runs out when the peer is silent
 
 	output    wire.Packer
+	batch     *batch // it comes after all that is in output
 	lastID    wire.MessageID
 	writable  bool // the owner knows that there is output
 	keepAlive timers.Timer

@@ -10,7 +10,7 @@ import (
 // endOfLIB is the state of RFC 5919 in both directions of a session.
 type endOfLIB struct {
 	welcome         bool // the peer said at set-up that it can take one
-	owed            bool
+	owed, awaited   Families
 	sent, concluded bool // at least once, by us and by the peer
 	state           EndOfLIBState
 	lastMapping     time.Time
@@ -34,19 +34,17 @@ func (r *Router) sendEndOfLIB(p *peer) {
 	if !r.endOfLIBIsDue(p) {
 		return
 	}
-	p.endOfLIB.owed, p.wildcard = false, wire.Optional[wire.MessageID]{}
-	p.endOfLIB.sent, r.syncDue = true, true
-	if p.endOfLIB.welcome && p.can(wire.UnrecognizedNotifications) { // RFC 5919 section 4
-		r.send(p.conn, &wire.Message{
-			Type:   wire.Notification,
-			Status: wire.Some(wire.EndOfLIB.About(0, 0)),
-			FEC:    wire.AllPrefixes(wire.IPv4),
-		})
+	for _, family := range p.endOfLIB.owed.each() {
+		p.wildcards[family] = wire.Optional[wire.MessageID]{}
+		if p.endOfLIB.welcome && p.can(wire.UnrecognizedNotifications) { // RFC 5919 section 4
+			r.send(p.conn, &wire.Message{Type: wire.Notification, Status: wire.Some(wire.EndOfLIB.About(0, 0)), FEC: family.wildcard()})
+		}
 	}
+	p.endOfLIB.owed, p.endOfLIB.sent, r.syncDue = 0, true, true
 }
 
 func (r *Router) endOfLIBIsDue(p *peer) bool {
-	return p.endOfLIB.owed && either(p.onDemand, p.installing, r.installing) == 0
+	return p.endOfLIB.owed != 0 && either(p.onDemand, p.installing, r.installing) == 0
 }
 
 // resumeEndOfLIB wakes the peers whose End-of-LIB waited for the device.
@@ -61,7 +59,7 @@ func (r *Router) resumeEndOfLIB() {
 // awaitEndOfLIB starts the timer of RFC 5919 section 4.1, which each mapping resets.
 func (r *Router) awaitEndOfLIB(p *peer) {
 	e := &p.endOfLIB
-	e.state, e.lastMapping = EndOfLIBAwaited, r.clock.Now()
+	e.state, e.awaited, e.lastMapping = EndOfLIBAwaited, p.families, r.clock.Now()
 	var check func()
 	check = func() {
 		if left := r.config.EndOfLIBTimeout - r.clock.Now().Sub(e.lastMapping); left > 0 {
@@ -74,7 +72,10 @@ func (r *Router) awaitEndOfLIB(p *peer) {
 }
 
 func (r *Router) receiveEndOfLIB(p *peer, m *wire.Message) {
-	if p.endOfLIB.state == EndOfLIBAwaited && m.FEC.Wildcard == wire.TypedWildcard && unsupported(m.FEC) == wire.Success {
+	if p.endOfLIB.state != EndOfLIBAwaited || m.FEC.Wildcard != wire.TypedWildcard || p.unsupported(&m.FEC) != wire.Success {
+		return
+	}
+	if p.endOfLIB.awaited &^= Families(m.FEC.Family); p.endOfLIB.awaited == 0 {
 		r.concludeEndOfLIB(p, EndOfLIBReceived)
 	}
 }

@@ -129,7 +129,9 @@ func (t *fecTable) all() iter.Seq[*fec] {
 func (t *fecTable) matching(named wire.FEC, visit func(*fec)) {
 	if named.Wildcard != wire.NoWildcard {
 		for f := range t.all() {
-			visit(f)
+			if named.Wildcard == wire.AllFECs || Families(named.Family).hasFEC(f) {
+				visit(f)
+			}
 		}
 	}
 	for _, prefix := range named.Prefixes {

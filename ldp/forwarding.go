@@ -16,8 +16,14 @@ func (r *Router) paths(f *fec, b *binding) []Path {
 	paths, labelled := r.scratch[:0], false
 	for i, hop := range f.route.nextHops {
 		path := Path{NextHop: hop, TTLDecrement: 1}
-		if l := f.legVia(f.route.peers[i], b); l != nil && l.label != label.None {
+		l := f.legVia(f.route.peers[i], b)
+		if l == nil || l.label == label.None || !r.maySplice(b, l) {
+			l = nil
+		} else {
 			path.Label, path.Peer, path.TTLDecrement, labelled = l.label, l.peer.id, l.ttlDecrement(b), true
+		}
+		if r.config.MTUSignalling {
+			path.MTU = r.mtuBy(hop, l)
 		}
 		paths = append(paths, path)
 	}
@@ -57,31 +63,50 @@ func (r *Router) programIngress(f *fec) {
 	}
 }
 
+// entry is what a device has been asked to do with one label.
+type entry struct {
+	generation Generation // of the latest intent; zero before the first
+	paths      []Path
+	unsplicing *Circuits // it has yet to undo a cross-connect from this link
+}
+
 // program keeps b's entry current, and reports whether it has one (SL.3, LMp.30).
 func (r *Router) program(f *fec, b *binding) bool {
-	if !r.config.Offload || b.label.IsNull() {
+	if !r.config.Offload || b.label.IsNull() || b.bundled() {
 		return false
 	}
 	if paths := r.paths(f, b); b.generation == 0 || !slices.Equal(paths, b.paths) {
-		if b.paths = f.extend().ingress; !slices.Equal(paths, b.paths) {
-			b.paths = slices.Clone(paths)
+		intent := f.intent(b)
+		if intent.Paths = f.extend().ingress; !slices.Equal(paths, intent.Paths) {
+			intent.Paths = slices.Clone(paths)
 		}
-		intent := Intent{Match: f.match(b), Paths: b.paths}
-		if b.requester() != nil {
-			intent.Requester = b.requester().id
-		}
-		b.generation = r.intend(intent)
+		r.write(&b.entry, b.circuits(), intent)
 	}
 	return true
 }
 
 // unprogram asks for the removal of b's entry, and reports whether it has one.
 func (r *Router) unprogram(f *fec, b *binding) bool {
-	if !b.programmed() {
-		return false
+	if b.programmed() {
+		r.write(&b.entry, b.circuits(), Intent{Match: f.match(b), Remove: true})
 	}
-	b.paths, b.generation = nil, r.intend(Intent{Match: f.match(b), Remove: true})
-	return true
+	return b.programmed()
+}
+
+// write asks for a change to the entry of a label, which arrives by a circuit if
+// in is not nil.
+func (r *Router) write(e *entry, in *Circuits, intent Intent) {
+	r.noteUnsplice(e, in)
+	e.paths, e.generation = intent.Paths, r.intend(intent)
+}
+
+// intent returns one for b's entry, without paths.
+func (f *fec) intent(b *binding) Intent {
+	intent := Intent{Match: f.match(b)}
+	if p := b.requester(); p != nil {
+		intent.Requester = p.id
+	}
+	return intent
 }
 
 func (f *fec) match(b *binding) Match {
@@ -103,6 +128,10 @@ func (r *Router) intend(intent Intent) Generation {
 // but a label's latest is ignored, so a late answer cannot vouch for a label
 // that has since been reused.
 func (r *Router) Confirm(result Result) {
+	if group := r.bundleWrites[result.Generation]; group != nil {
+		r.confirmBundle(group, result.Err)
+		return
+	}
 	f := r.fecs.find(result.Match.Prefix)
 	if f == nil {
 		return
@@ -112,21 +141,26 @@ func (r *Router) Confirm(result Result) {
 	if !meant(b) {
 		b = find(f.bindings(), meant)
 	}
+	if b != nil {
+		r.noteWritten(&b.entry, result.Err)
+		r.confirm(f, b, result.Err)
+	}
+}
+
+func (r *Router) confirm(f *fec, b *binding, failure error) {
 	switch {
-	case b == nil:
-		return
-	case b.state == active && result.Err != nil: // an advertised label must have an entry
+	case b.state == active && failure != nil: // an advertised label must have an entry
 		if b == f.shared {
 			r.retireShared(f)
 		} else {
 			r.deny(f, b, wire.NoRoute)
 		}
-	case b.state == installing && result.Err == nil:
+	case b.state == installing && failure == nil:
 		r.activate(f, b)
-	case b.state == removing && result.Err == nil:
+	case b.state == removing && failure == nil:
 		r.free(f, b)
 	default:
-		r.setState(b, b.state, result.Err)
+		r.setState(b, b.state, failure)
 	}
 	r.settle(f)
 }

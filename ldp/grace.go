@@ -190,11 +190,12 @@ func (r *Router) rest(l label.Label, graces []*grace) {
 	latest.resting = append(latest.resting, l)
 }
 
-// reclaim returns a stale binding whose label can serve again, if there is one:
-// for p's request, the wanted label or else any, and with a nil p a shared one.
-func (r *Router) reclaim(f *fec, p *peer, wanted label.Label) *binding {
+// reclaim returns a stale binding whose label can serve instead of a new one for
+// fresh, or if that is nil for the shared binding. Unless wanted is None, it must have that label.
+func (r *Router) reclaim(f *fec, fresh *binding, wanted label.Label) *binding {
 	return find(f.bindings(), func(b *binding) bool {
-		return b.state == stale && b.requester() == p && (wanted == label.None || wanted == b.label) &&
-			r.nullFor(f, b) == label.None && r.poolOf(b).Contains(b.label)
+		return b.state == stale && b.requester() == fresh.requester() && (wanted == label.None || wanted == b.label) &&
+			r.nullFor(f, b) == label.None && r.poolOf(b).Contains(b.label) &&
+			b.bundled() == (r.groupOf(f, fresh) != noGroup) && (!b.bundled() || fresh == nil || b.lane == fresh.lane)
 	})
 }

@@ -11,12 +11,13 @@ import (
 // proposal is what this router asks of a session.
 type proposal struct {
 	wire.SessionParameters
-	nonMerge bool
-	circuits *Circuits
+	nonMerge   bool
+	prevention bool
+	circuits   *Circuits
 }
 
 func (p proposal) equal(q proposal) bool {
-	return p.SessionParameters == q.SessionParameters && p.nonMerge == q.nonMerge && p.circuits.equal(q.circuits)
+	return p.SessionParameters == q.SessionParameters && p.nonMerge == q.nonMerge && p.prevention == q.prevention && p.circuits.equal(q.circuits)
 }
 
 func (p proposal) sameMode(q proposal) bool {
@@ -29,6 +30,7 @@ type terms struct {
 	maxPDULength  int
 	advertisement Advertisement
 	agreement     agreement
+	prevention    bool
 	restart       *wire.RestartParameters // the peer's
 	capabilities  []wire.CapabilityCode   // the peer's
 }
@@ -45,7 +47,7 @@ const helloWait = 5 * time.Second
 
 func (r *Router) propose(s *session) proposal {
 	l := s.link()
-	return proposal{nonMerge: l.NonMerge, circuits: l.Circuits, SessionParameters: wire.SessionParameters{
+	return proposal{nonMerge: l.NonMerge, circuits: l.Circuits, prevention: r.config.LoopPrevention && l.Circuits != nil, SessionParameters: wire.SessionParameters{
 		Version:         wire.Version,
 		KeepAliveTime:   seconds(l.KeepAliveHold),
 		OnDemand:        l.Advertisement == OnDemand,
@@ -62,6 +64,7 @@ func (r *Router) sendInit(c *conn) {
 		Type:         wire.Initialization,
 		Session:      &c.proposal.SessionParameters,
 		Circuits:     c.proposal.circuits.parameters(),
+		Prevention:   c.proposal.prevention,
 		Restart:      r.restartParameters(c.session),
 		Capabilities: ourCapabilities,
 	})
@@ -101,7 +104,7 @@ func (r *Router) receiveInit(c *conn, sender wire.ID, m *wire.Message) {
 func (r *Router) negotiate(s *session, ours *proposal, m *wire.Message) (t terms, code wire.StatusCode, why string) {
 	theirs := m.Session
 	t.keepAliveHold = time.Duration(min(ours.KeepAliveTime, theirs.KeepAliveTime)) * time.Second
-	t.restart = m.Restart
+	t.restart, t.prevention = m.Restart, ours.prevention && m.Prevention
 	t.maxPDULength = min(ours.PDULimit(), theirs.PDULimit())
 	t.advertisement = either(ours.OnDemand && theirs.OnDemand || ours.circuits != nil, OnDemand, Unsolicited)
 	t.agreement, why = s.agreeOnCircuits(ours.circuits, m.Circuits)
@@ -148,6 +151,8 @@ func (r *Router) sessionFor(c *conn, sender wire.ID, m *wire.Message) *session {
 		}
 	case s.active || s.transport != c.remote:
 		r.reject(c, wire.RejectedNoHello, m, "its Hellos call for another connection")
+	case s.barredUntil.After(r.clock.Now()):
+		r.reject(c, wire.DualStackNoncompliance, m, "")
 	case c.distant && r.wantsGTSM(s):
 		r.end(c, "")
 		s.lastReset = "GTSM refused a connection from more than one hop away"

@@ -101,7 +101,7 @@ func (s *session) describe() NeighborStatus {
 	n := NeighborStatus{
 		Local: s.local, Peer: s.remote, Active: s.active, Transport: s.transport,
 		Since: s.since, RetryAt: s.retry.When(), LastReset: s.lastReset,
-		Advertisement: s.link().Advertisement, Signed: s.settings.Password != "",
+		Advertisement: s.link().Advertisement, Families: s.families, Signed: s.settings.Password != "",
 	}
 	for _, a := range s.adjacencies {
 		if a.link.targeted() {
@@ -120,7 +120,7 @@ func (s *session) describe() NeighborStatus {
 		n.Advertisement, n.KeepAliveHold, n.MaxPDULength = c.terms.advertisement, c.terms.keepAliveHold, c.terms.maxPDULength
 		n.Capabilities = slices.Sorted(slices.Values(c.terms.capabilities))
 		n.Addresses = slices.SortedFunc(maps.Keys(p.addresses), netip.Addr.Compare)
-		n.Restarts = c.terms.restart != nil
+		n.Restarts, n.Prevention = c.terms.restart != nil, c.terms.prevention
 		n.EndOfLIB, n.OutOfLabels, n.Errors, n.BadLabels = p.endOfLIB.state, p.blocked, p.errors, p.badLabels
 	}
 	return n

@@ -23,6 +23,9 @@ type Path struct {
 	// the path enters, whose switches cannot decrement the TTL themselves. It is
 	// zero where this router is one of those switches.
 	TTLDecrement uint8
+	// MTU is the largest packet, without our label, that reaches the egress this
+	// way. It is zero without [Config].MTUSignalling.
+	MTU uint16
 }
 
 // Match says which packets a forwarding entry is for: those that arrive with

@@ -25,6 +25,7 @@ type request struct {
 	owner *binding
 	state requestState
 	id    wire.MessageID // of the latest Label Request
+	lane  wire.Lane
 	retry timers.Timer
 	// overtaken says that an unasked label came and went while it was outstanding.
 	overtaken bool
@@ -73,7 +74,7 @@ func (r *Router) settleLegs(f *fec) {
 		return
 	}
 	for _, p := range f.route.peers {
-		if p == nil || p.absent() || !p.settings.Accept.permits(f) {
+		if p == nil || p.absent() || !p.serves(f) {
 			continue
 		}
 		if r.usesCommonLeg(f) {
@@ -99,7 +100,7 @@ func (r *Router) prune(f *fec, l *leg) {
 
 // needs reports whether the FEC's traffic is to go by l.
 func (r *Router) needs(f *fec, l *leg) bool {
-	return f.route.via(l.peer) && l.peer.settings.Accept.permits(f) &&
+	return f.route.via(l.peer) && l.peer.serves(f) &&
 		(l.owner() == nil && r.usesCommonLeg(f) || l.owner() != nil && l.owner().live() && f.ownsLeg(l.owner()))
 }
 

@@ -60,3 +60,7 @@ func (r *Router) closeDoomed() {
 		}
 	}
 }
+
+// maxQueriesPerPeer bounds the Queries that await one peer's acknowledgement.
+// One more prunes the path, as a loop would.
+const maxQueriesPerPeer = 1 << 20

@@ -21,6 +21,7 @@ type link struct {
 	speaking      bool // Hellos are going out
 	hello         timers.Timer
 	lastTriggered time.Time
+	lastMismatch  time.Time
 	invitations   uint32 // added to the Configuration Sequence Number
 
 	announced  EventKind // the last word on its synchronisation
@@ -143,21 +144,11 @@ func (r *Router) triggerHello(l *link) {
 
 // sendHello sends a Hello and schedules the next.
 func (r *Router) sendHello(l *link) {
-	l.counts.sent++
-	packer := wire.Packer{Sender: wire.ID{LSR: r.id, Space: l.space}}
-	packer.Add(&wire.Message{Type: wire.Hello, ID: wire.MessageID(l.counts.sent), Hello: &wire.HelloParameters{
-		HoldTime:        seconds(l.HelloHold),
-		Targeted:        l.targeted(),
-		RequestTargeted: r.initiates(l),
-		GTSM:            r.offersGTSM(l),
-		IPv4Transport:   r.config.TransportAddress,
-		ConfigSequence:  wire.Some(r.sequence + l.invitations),
-	}})
-	datagram := Datagram{Interface: l.Name, Destination: AllRouters, Payload: packer.Take(nil)}
-	if l.targeted() {
-		datagram.Source, datagram.Destination = r.config.TransportAddress, l.target
+	for _, family := range r.familiesOn(l).each() {
+		if !l.targeted() || family.Has(l.target) {
+			r.out.Hellos = append(r.out.Hellos, r.hello(l, family))
+		}
 	}
-	r.out.Hellos = append(r.out.Hellos, datagram)
 
 	// A neighbour may have negotiated a hold time shorter than ours.
 	interval := l.HelloInterval

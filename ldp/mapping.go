@@ -15,6 +15,9 @@ func (r *Router) receiveMapping(p *peer, m *wire.Message) {
 	p.endOfLIB.lastMapping = r.clock.Now()
 	received := attributesOf(m)
 	for _, prefix := range m.FEC.Prefixes {
+		if !labellable(prefix) {
+			continue
+		}
 		f := r.fecs.ensure(prefix)
 		if r.takeMapping(p, f, m, received) {
 			r.settle(f) // LMp.14-31
@@ -45,7 +48,7 @@ func (r *Router) takeMapping(p *peer, f *fec, m *wire.Message, received *attribu
 	}
 
 	switch {
-	case !p.mayGive(m.Label):
+	case !p.mayGive(f, m.Label):
 		r.reportPeerError(p, "label %v for %v cannot be used on this session", offered, f.prefix())
 		p.badLabels++
 		r.giveBack(p, f.prefix(), m.Label, answering(m, wire.Success))
@@ -78,6 +81,9 @@ func (r *Router) legFor(p *peer, f *fec, m *wire.Message, offered label.Label) *
 		return f.findLeg(p, func(l *leg) bool {
 			return (l.is(outstanding) || l.is(answered)) && l.request.id == m.RequestID.Value
 		})
+	}
+	if m.Lane != 0 { // a mapping for several prefixes cannot name each one's request
+		return f.findLeg(p, func(l *leg) bool { return (l.is(outstanding) || l.is(answered)) && l.request.lane == m.Lane })
 	}
 	// An update need not name the request, and some peers never do.
 	if l := f.findLeg(p, func(l *leg) bool { return l.label == offered }); l != nil {

@@ -23,11 +23,19 @@ type Datagram struct {
 	Interface   InterfaceName // empty when sending a targeted Hello
 	Source      netip.Addr    // when sending, zero leaves the choice to the host
 	Destination netip.Addr
+	HopLimit    uint8 // of a received IPv6 packet. Always send IPv6 with 255
 	Payload     []byte
 }
 
-// AllRouters is where link Hellos go.
-var AllRouters = netip.AddrFrom4([4]byte{224, 0, 0, 2})
+// Where link Hellos go.
+var (
+	AllRouters     = netip.AddrFrom4([4]byte{224, 0, 0, 2})
+	AllIPv6Routers = netip.IPv6LinkLocalAllRouters()
+)
+
+func allRouters(family Families) netip.Addr {
+	return either(family == IPv6, AllIPv6Routers, AllRouters)
+}
 
 // ConnID names one TCP connection. None is ever used twice.
 type ConnID uint64

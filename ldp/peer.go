@@ -21,6 +21,7 @@ type peer struct {
 	grace     *grace // nil unless something of an earlier session may be stale
 	settings  *Neighbor
 	onDemand  bool
+	families  Families
 	circuits  *Circuits     // nil on Ethernet
 	space     InterfaceName // empty unless the label space is an interface's
 	pool      *label.Pool   // the label space from which we give it labels
@@ -40,14 +41,15 @@ type peer struct {
 	// shared binding of each.
 	owed       bitset.Set // it may have to be sent a mapping
 	holds      bitset.Set
-	released   bitset.Set                    // it gave the label back and gets it again only on request
-	looped     bitset.Set                    // it did so because it saw a loop
-	repeated   map[int]wire.MessageID        // the latest mapping, if it has had several
-	wildcard   wire.Optional[wire.MessageID] // its typed wildcard request, until answered
-	unreleased int                           // withdrawals that it has yet to answer
-	installing int                           // its requests that wait for the device
-	refused    bool                          // it was told No Label Resources
-	restraint  timers.Timer                  // spaces out Label Resources Available
+	released   bitset.Set                               // it gave the label back and gets it again only on request
+	looped     bitset.Set                               // it did so because it saw a loop
+	repeated   map[int]wire.MessageID                   // the latest mapping, if it has had several
+	wildcards  [DualStack]wire.Optional[wire.MessageID] // its typed wildcard request for each family, until answered
+	queries    map[wire.MessageID]*query                // that it has yet to acknowledge
+	unreleased int                                      // withdrawals that it has yet to answer
+	installing int                                      // its requests that wait for the device
+	refused    bool                                     // it was told No Label Resources
+	restraint  timers.Timer                             // spaces out Label Resources Available
 
 	errors    uint64
 	badLabels uint64
@@ -65,6 +67,8 @@ func (r *Router) addPeer(c *conn) {
 		id:          c.session.remote,
 		conn:        c,
 		settings:    &c.session.settings,
+		families:    c.session.families,
+		queries:     map[wire.MessageID]*query{},
 		onDemand:    c.terms.advertisement == OnDemand,
 		pool:        r.platform,
 		addresses:   map[netip.Addr]bool{},
@@ -96,6 +100,7 @@ func (r *Router) losePeer(p *peer) {
 	r.peers, r.syncDue = without(r.peers, p), true
 	r.clock.Stop(&p.endOfLIB.timer)
 	r.clock.Stop(&p.restraint)
+	defer r.abandonQueries(p)
 	if r.awaitReturn(p) {
 		return
 	}
@@ -124,6 +129,9 @@ func (r *Router) removePeer(p *peer) {
 		}
 	}
 }
+
+// serves reports whether the peer's label for a FEC may be used.
+func (p *peer) serves(f *fec) bool { return p.families.hasFEC(f) && p.settings.Accept.permits(f) }
 
 // can reports whether the peer has announced a capability.
 func (p *peer) can(code wire.CapabilityCode) bool {

@@ -95,6 +95,8 @@ func (r *Router) receiveOperational(p *peer, m *wire.Message) {
 		r.receiveAddresses(p, m)
 	case wire.LabelMapping, wire.LabelRequest, wire.LabelAbort, wire.LabelWithdraw, wire.LabelRelease:
 		r.receiveLabelMessage(p, m)
+	case wire.Query, wire.QueryAck:
+		r.receiveDiffusion(p, m)
 	case wire.Initialization, wire.Hello:
 		r.abortAbout(p.conn, wire.Shutdown.About(m.Type, m.ID), fmt.Sprintf("an unexpected %v came on an operational session", m.Type))
 	default: // a KeepAlive, or an unknown message with the U bit set
@@ -102,7 +104,7 @@ func (r *Router) receiveOperational(p *peer, m *wire.Message) {
 }
 
 func (r *Router) receiveLabelMessage(p *peer, m *wire.Message) {
-	if code := unsupported(m.FEC); code != wire.Success {
+	if code := p.unsupported(&m.FEC); code != wire.Success {
 		r.notify(p.conn, code.About(m.Type, m.ID))
 		return
 	}
@@ -123,17 +125,17 @@ func (r *Router) receiveLabelMessage(p *peer, m *wire.Message) {
 	}
 }
 
-// unsupported returns the status for a FEC that is not of IPv4 prefixes
+// unsupported returns the status for a FEC that is not of the session's families
 // (section 3.4.1.1, and RFC 5918 section 4).
-func unsupported(fec wire.FEC) wire.StatusCode {
+func (p *peer) unsupported(fec *wire.FEC) wire.StatusCode {
 	if fec.Wildcard == wire.TypedWildcard && fec.Element != wire.PrefixElement {
 		return wire.UnknownFEC
 	}
-	if fec.Wildcard == wire.TypedWildcard && fec.Family != wire.IPv4 {
+	if fec.Wildcard == wire.TypedWildcard && (fec.Family != wire.IPv4 && fec.Family != wire.IPv6 || p.families&Families(fec.Family) == 0) {
 		return wire.UnsupportedAddressFamily
 	}
 	for _, prefix := range fec.Prefixes {
-		if !prefix.Addr().Is4() {
+		if !p.families.Has(prefix.Addr()) {
 			return wire.UnsupportedAddressFamily
 		}
 	}

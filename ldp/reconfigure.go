@@ -2,6 +2,7 @@ package ldp
 
 import (
 	"errors"
+	"net/netip"
 	"slices"
 
 	"github.com/splice-mpls/splice/hal/label"
@@ -15,12 +16,23 @@ func (r *Router) Reconfigure(config Config) error {
 		return err
 	}
 	config = config.withDefaults()
-	if config.RouterID != r.config.RouterID || config.TransportAddress != r.config.TransportAddress || config.Offload != r.config.Offload {
-		return errors.New("the router ID, the transport address and the use of devices can change only with a restart")
+	if identityOf(config) != identityOf(r.config) {
+		return errors.New("the router ID, the address families, the transport addresses and the use of devices can change only with a restart")
 	}
 	r.sequence++ // section 3.5.2.1: lets an active peer skip its back-off
 	r.applyConfig(config)
 	return nil
+}
+
+// identity is the part of the configuration that a running router cannot change.
+type identity struct {
+	id, transport4, transport6 netip.Addr
+	families                   Families
+	preferIPv4, offload        bool
+}
+
+func identityOf(c Config) identity {
+	return identity{c.RouterID, c.TransportAddress, c.IPv6TransportAddress, c.Families, c.PreferIPv4, c.Offload}
 }
 
 func (r *Router) applyConfig(config Config) {
@@ -46,9 +58,7 @@ func (r *Router) configureSession(s *session, proposed proposal) {
 	before := s.settings
 	s.settings = r.config.neighbor(s.remote.LSR)
 	if reason := r.refuseNeighbor(s.settings, s.transport); reason != "" {
-		for _, a := range slices.Clone(s.adjacencies) {
-			r.dropAdjacency(a, wire.Shutdown, reason)
-		}
+		r.dropSession(s, wire.Shutdown, reason)
 		return
 	}
 	// A session keeps its terms when it loses the link that they came from.

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/splice-mpls/splice/hal/label"
-	"github.com/splice-mpls/splice/ldp/internal/bitset"
 	"github.com/splice-mpls/splice/ldp/wire"
 )
 
@@ -20,24 +19,26 @@ func (r *Router) receiveRequest(p *peer, m *wire.Message) {
 
 // receiveWildcardRequest sends every label (RFC 5918 section 4).
 func (r *Router) receiveWildcardRequest(p *peer, m *wire.Message) {
-	if !p.onDemand {
-		p.released, p.looped, p.wildcard = bitset.Set{}, bitset.Set{}, wire.Some(m.ID)
-		r.oweEverything(p)
-		return
-	}
-	for f := range r.fecs.all() {
-		if r.admit(p, f, m) == wire.NoLabelResources {
+	exhausted := false
+	r.fecs.matching(m.FEC, func(f *fec) {
+		switch {
+		case !p.onDemand:
+			p.released.Remove(f.index())
+			p.looped.Remove(f.index())
+			p.owed.Add(f.index())
+		case !exhausted && r.admit(p, f, m) == wire.NoLabelResources:
 			r.refuse(p, wire.NoLabelResources, m.ID)
-			break
+			exhausted = true
 		}
-	}
-	p.endOfLIB.owed = true
+	})
+	p.wildcards[m.FEC.Family] = wire.Some(m.ID)
+	p.endOfLIB.owed |= Families(m.FEC.Family)
 	r.wake(p.conn)
 }
 
 // admit records a request as a waiting binding, or returns why it cannot.
 func (r *Router) admit(p *peer, f *fec, m *wire.Message) wire.StatusCode {
-	b := &binding{detail: &detail{peer: p, requestID: m.ID, asked: attributesOf(m)}}
+	b := &binding{detail: &detail{peer: p, requestID: m.ID, asked: attributesOf(m), lane: m.Lane}}
 	switch {
 	case r.loops(b.asked): // LRq.1
 		return wire.LoopDetected
@@ -51,12 +52,12 @@ func (r *Router) admit(p *peer, f *fec, m *wire.Message) wire.StatusCode {
 		return wire.Success
 	case f.ownsLeg(b) && r.tooFar(r.requestAttributes(f, b)): // RFC 3035 section 8.2
 		return wire.LoopDetected
-	case p.onDemand && r.renew(p, f, m):
+	case p.onDemand && r.renew(f, b, p.circuits.fromWire(m.Label)):
 		return wire.Success
 	case p.stored >= r.config.Limits.BindingsPerPeer || len(f.bindings()) >= maxRequestsPerFEC:
 		r.refused.bindings++
 		return wire.NoLabelResources
-	case p.onDemand && p.pool.Available() == 0 && r.nullFor(f, b) == label.None: // before troubling the next hop
+	case p.onDemand && p.pool.Available() == 0 && r.nullFor(f, b) == label.None && r.groupOf(f, b) == noGroup: // before troubling the next hop
 		return wire.NoLabelResources
 	}
 	f.addBinding(b) // LRq.8
@@ -66,10 +67,10 @@ func (r *Router) admit(p *peer, f *fec, m *wire.Message) wire.StatusCode {
 }
 
 // renew makes a stale binding the request's, if there is one that fits.
-func (r *Router) renew(p *peer, f *fec, m *wire.Message) bool {
-	b := r.reclaim(f, p, p.circuits.fromWire(m.Label))
+func (r *Router) renew(f *fec, fresh *binding, former label.Label) bool {
+	b := r.reclaim(f, fresh, former)
 	if b != nil {
-		b.requestID, b.asked = m.ID, attributesOf(m)
+		b.requestID, b.asked = fresh.requestID, fresh.asked
 		r.setState(b, waiting, nil)
 		r.settle(f)
 	}
@@ -82,6 +83,9 @@ func (f *fec) requestFrom(p *peer, id wire.MessageID) *binding {
 
 // settleBinding moves on any binding but the shared one.
 func (r *Router) settleBinding(f *fec, b *binding) {
+	if r.config.LoopPrevention && b.circuits() != nil {
+		r.settleSplice(f, b)
+	}
 	if !b.live() {
 		if b.state == withdrawn {
 			r.settleWithdrawn(f, b)
@@ -99,7 +103,7 @@ func (r *Router) settleBinding(f *fec, b *binding) {
 	switch v := r.judge(f, b); {
 	case b.state != waiting && r.sustains(f, b, v):
 		r.maintain(f, b, v)
-	case b.state != waiting || v.refusal != wire.Success:
+	case b.state != waiting || v.refusal != wire.Success || b.bundled() && !r.sustains(f, b, v):
 		r.deny(f, b, cmp.Or(v.refusal, wire.NoRoute))
 	case !b.requester().onDemand:
 		r.answerWithShared(f, b)
@@ -113,7 +117,7 @@ func (r *Router) settleBinding(f *fec, b *binding) {
 func (r *Router) answer(f *fec, b *binding) wire.MessageID {
 	m := wire.Message{Type: wire.LabelMapping, RequestID: wire.Some(b.requestID)}
 	b.attributes.fill(&m)
-	return r.sendAbout(b.requester(), f.prefix(), b.label, &m)
+	return r.sendMapping(b.requester(), f, b, &m)
 }
 
 // answerWithShared answers a request on an unsolicited session, where a FEC
@@ -186,7 +190,9 @@ func (r *Router) Refresh(id wire.ID) int {
 		return s.peer() == nil || s.peer().onDemand || s.peer().blocked || !s.peer().can(wire.TypedWildcards)
 	})
 	for _, s := range sessions {
-		r.send(s.conn, &wire.Message{Type: wire.LabelRequest, FEC: wire.AllPrefixes(wire.IPv4)})
+		for _, family := range s.families.each() {
+			r.send(s.conn, &wire.Message{Type: wire.LabelRequest, FEC: family.wildcard()})
+		}
 		r.awaitEndOfLIB(s.peer())
 	}
 	return len(sessions)

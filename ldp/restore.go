@@ -17,7 +17,7 @@ func (r *Router) Restore(entries []Intent) {
 	}
 	r.addRestored(&grace{})
 	for _, entry := range entries {
-		if entry.Remove || !entry.Match.Prefix.Addr().Is4() {
+		if entry.Remove || !r.config.Families.Has(entry.Match.Prefix.Addr()) {
 			continue
 		}
 		f := r.fecs.ensure(entry.Match.Prefix.Masked())
@@ -43,7 +43,7 @@ func (r *Router) addRestored(g *grace) {
 
 // restorePeer returns the absent peer on a link, or with a nil one on any Ethernet.
 func (r *Router) restorePeer(id wire.ID, on *link) *peer {
-	p := peer{id: id, conn: &conn{closed: true}, pool: r.platform}
+	p := peer{id: id, families: DualStack, conn: &conn{closed: true}, pool: r.platform}
 	if on != nil && on.Circuits != nil {
 		p.circuits, p.space, p.pool = on.Circuits, on.Name, r.pools[on.Name]
 	}
@@ -60,7 +60,7 @@ func (r *Router) restorePeer(id wire.ID, on *link) *peer {
 }
 
 func (r *Router) restoreBinding(f *fec, entry Intent) *binding {
-	b := &binding{state: stale, label: entry.Match.Label, detail: &detail{paths: entry.Paths}}
+	b := &binding{state: stale, label: entry.Match.Label, detail: new(detail)}
 	if entry.Requester != (wire.ID{}) {
 		b.peer = r.restorePeer(entry.Requester, r.linkNamed(entry.Match.Interface))
 		b.requester().onDemand = true
@@ -72,7 +72,7 @@ func (r *Router) restoreBinding(f *fec, entry Intent) *binding {
 		b.requester().stored++
 	}
 	f.addBinding(b)
-	b.generation = r.intend(Intent{Match: entry.Match, Requester: entry.Requester, Paths: b.paths})
+	r.write(&b.entry, b.circuits(), Intent{Match: entry.Match, Requester: entry.Requester, Paths: entry.Paths})
 	return b
 }
 
@@ -92,10 +92,10 @@ func (r *Router) restoreLegs(f *fec, b *binding, paths []Path) {
 		if l == nil {
 			l = r.addLeg(f, p, owner)
 		}
-		if l.label == label.None || l.attributes == nil {
+		if l.label == label.None || !l.attributes.orZero().counted {
 			// Where a packet enters a segment, its length is what comes off the TTL.
 			entered := on.Circuits != nil && path.TTLDecrement > 0
-			l.fill(path.Label, 0, attributes{counted: entered, hops: int(path.TTLDecrement)}.orNil())
+			l.fill(path.Label, 0, attributes{counted: entered, hops: either(entered, int(path.TTLDecrement), 0), mtu: path.MTU}.orNil())
 		}
 	}
 }

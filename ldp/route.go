@@ -27,10 +27,10 @@ type resolution struct {
 // via reports whether p is a next hop. A nil route has none.
 func (rt *route) via(p *peer) bool { return rt != nil && slices.Contains(rt.peers, p) }
 
-// SetRoute adds or changes the route to an IPv4 prefix. Without next hops the
-// prefix is this router's own.
+// SetRoute adds or changes the route to a prefix of one of the router's families.
+// Without next hops the prefix is this router's own.
 func (r *Router) SetRoute(prefix netip.Prefix, nextHops []NextHop) { // A.1.6, A.1.7
-	if !prefix.IsValid() || !prefix.Addr().Is4() {
+	if !prefix.IsValid() || !r.config.Families.Has(prefix.Addr()) || !labellable(prefix) {
 		return
 	}
 	f := r.fecs.ensure(prefix.Masked())

@@ -22,6 +22,7 @@ type Router struct {
 
 	// What the host says.
 	up        map[InterfaceName]bool
+	mtus      map[InterfaceName]uint16
 	addresses []netip.Addr // in order
 	routes    routeTable
 
@@ -52,6 +53,10 @@ type Router struct {
 	installing int        // such labels that the device has yet to answer for
 	generation Generation
 
+	bundles      map[bundleKey]*bundle // those that a binding can still join
+	bundleWrites map[Generation]*bundle
+	unsplicing   map[CardName]int // cross-connects that each card has yet to undo
+
 	work     int          // done in the current call of Receive
 	received wire.Message // reused, so that decoding allocates nothing
 	scratch  []Path
@@ -65,11 +70,15 @@ func NewRouter(config Config, now time.Time) (*Router, error) {
 	r := &Router{
 		id: wire.LSRIDFrom(config.RouterID),
 		// A restart may have changed the configuration, so it changes the number.
-		sequence: uint32(now.Unix()),
-		up:       map[InterfaceName]bool{},
-		conns:    map[ConnID]*conn{},
-		pools:    map[InterfaceName]*label.Pool{},
-		platform: label.NewPool(label.Set{}, label.OddAndEven),
+		sequence:     uint32(now.Unix()),
+		up:           map[InterfaceName]bool{},
+		mtus:         map[InterfaceName]uint16{},
+		bundles:      map[bundleKey]*bundle{},
+		bundleWrites: map[Generation]*bundle{},
+		unsplicing:   map[CardName]int{},
+		conns:        map[ConnID]*conn{},
+		pools:        map[InterfaceName]*label.Pool{},
+		platform:     label.NewPool(label.Set{}, label.OddAndEven),
 	}
 	r.clock.Advance(now)
 	r.applyConfig(config.withDefaults())

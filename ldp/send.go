@@ -26,7 +26,7 @@ func (r *Router) Pull(id ConnID, spare []byte) []byte {
 	if c.peer != nil {
 		r.advertiseOwed(c.peer)
 	}
-	if c.output.Len() == 0 {
+	if r.closeBatch(c); c.output.Len() == 0 || r.heldBack(c) {
 		c.writable = false
 		return nil
 	}
@@ -42,8 +42,15 @@ func (r *Router) wake(c *conn) {
 
 // send queues a message and returns the ID that it was given.
 func (r *Router) send(c *conn, m *wire.Message) wire.MessageID { // A.2.5
-	if m.ID = c.nextID(); !c.takesOutput() {
-		return m.ID
+	r.closeBatch(c)
+	m.ID = c.nextID()
+	r.pack(c, m)
+	return m.ID
+}
+
+func (r *Router) pack(c *conn, m *wire.Message) {
+	if !c.takesOutput() {
+		return
 	}
 	if !c.output.Add(m) {
 		// Only what we return or pass on for others can make a message too long.
@@ -51,12 +58,12 @@ func (r *Router) send(c *conn, m *wire.Message) wire.MessageID { // A.2.5
 		c.output.Add(m)
 	}
 	r.queued(c, m.Type)
-	return m.ID
 }
 
 // sendPlain is send for the bulk of all messages: a prefix and a generic label.
 func (r *Router) sendPlain(p *peer, t wire.MessageType, prefix netip.Prefix, l label.Label) wire.MessageID {
 	c := p.conn
+	r.closeBatch(c)
 	id := c.nextID()
 	if c.takesOutput() {
 		c.output.AddPlain(t, id, prefix, l)
@@ -103,7 +110,11 @@ func (r *Router) sendAbout(p *peer, prefix netip.Prefix, l label.Label, m *wire.
 // messageCounts counts the messages of the known types.
 type messageCounts [5][5]uint64
 
-func (c *messageCounts) add(t wire.MessageType) { c[t>>8][t&0xFF]++ }
+func (c *messageCounts) add(t wire.MessageType) {
+	if int(t>>8) < len(c) { // not an experimental one
+		c[t>>8][t&0xFF]++
+	}
+}
 
 func (c *messageCounts) byType() map[wire.MessageType]uint64 {
 	counts := map[wire.MessageType]uint64{}

@@ -16,15 +16,17 @@ import (
 type session struct {
 	local, remote wire.ID
 	transport     netip.Addr // the neighbour's
+	families      Families   // of its addresses and FECs
 	active        bool       // we open the connection (section 2.5.2)
 	settings      Neighbor
 	adjacencies   []*adjacency
 
-	conn      *conn
-	since     time.Time
-	lastReset string
-	offered   *Offer // the neighbour's latest, on an ATM or Frame Relay link
-	greeted   bool   // a Hello went out early since the last session was lost
+	conn        *conn
+	since       time.Time
+	lastReset   string
+	barredUntil time.Time // for breaking the rules of dual stack
+	offered     *Offer    // the neighbour's latest, on an ATM or Frame Relay link
+	greeted     bool      // a Hello went out early since the last session was lost
 
 	retry      timers.Timer
 	invitation timers.Timer
@@ -48,7 +50,7 @@ func (r *Router) addSession(local, remote wire.ID, transport netip.Addr) *sessio
 		local:     local,
 		remote:    remote,
 		transport: transport,
-		active:    r.config.TransportAddress.Compare(transport) > 0,
+		active:    r.config.transport(FamilyOf(transport)).Compare(transport) > 0,
 		settings:  r.config.neighbor(remote.LSR),
 		since:     r.clock.Now(),
 	}
@@ -99,10 +101,14 @@ func (r *Router) skipBackoff(s *session) {
 }
 
 func (r *Router) dial(s *session) {
+	if wait := s.barredUntil.Sub(r.clock.Now()); wait > 0 {
+		r.clock.Set(&s.retry, wait, func() { r.dial(s) })
+		return
+	}
 	r.clock.Stop(&s.retry)
 	s.conn = r.addConn(s.transport)
 	s.conn.session = s
-	r.out.Dials = append(r.out.Dials, Dial{s.conn.id, r.config.TransportAddress, s.transport})
+	r.out.Dials = append(r.out.Dials, Dial{s.conn.id, r.config.transport(FamilyOf(s.transport)), s.transport})
 }
 
 // lose records the end of the session's connection, and plans the next.

@@ -42,7 +42,7 @@ func (r *Router) sharedBinding(f *fec) *binding {
 		f.removeBinding(b)
 		return b
 	}
-	if r.config.Offload && !f.route.egress {
+	if (r.config.Offload || len(r.config.Aggregates) > 0) && !f.route.egress {
 		return &binding{detail: new(detail)}
 	}
 	return new(binding)
@@ -73,7 +73,7 @@ func (r *Router) withdrawShared(p *peer, f *fec) {
 
 // mayHold reports whether policy lets p have a label for the FEC.
 func (r *Router) mayHold(p *peer, f *fec) bool {
-	return p.settings.Advertise.permits(f) && (!r.config.SplitHorizon || !f.route.via(p)) // LMp note 13
+	return p.families.hasFEC(f) && p.settings.Advertise.permits(f) && (!r.config.SplitHorizon || !f.route.via(p)) // LMp note 13
 }
 
 // offer notes who is owed the shared label, and withdraws it from those who
@@ -97,7 +97,7 @@ func (r *Router) offer(f *fec, news bool) {
 // oweEverything starts the advertisement of all labels, followed by End-of-LIB.
 func (r *Router) oweEverything(p *peer) {
 	p.owed = r.offered.Clone()
-	p.endOfLIB.owed = true
+	p.endOfLIB.owed = p.families
 	r.wake(p.conn)
 }
 
@@ -111,19 +111,19 @@ func (r *Router) advertiseOwed(p *peer) {
 		}
 		f := r.fecs.at(index)
 		if f != nil && f.shared != nil && f.shared.state == active && !p.released.Has(index) && r.mayHold(p, f) {
-			r.advertiseShared(p, f, p.wildcard)
+			r.advertiseShared(p, f, p.wildcards[f.key.family])
 		}
 	}
 }
 
 func (r *Router) advertiseShared(p *peer, f *fec, requestID wire.Optional[wire.MessageID]) {
 	var id wire.MessageID
-	if b := f.shared; b.attributes == nil && !requestID.Present {
+	if b := f.shared; b.attributes == nil && !requestID.Present && !b.bundled() {
 		id = r.sendPlain(p, wire.LabelMapping, f.prefix(), b.label)
 	} else {
 		m := wire.Message{Type: wire.LabelMapping, RequestID: requestID}
 		b.attributes.fill(&m)
-		id = r.sendAbout(p, f.prefix(), b.label, &m)
+		id = r.sendMapping(p, f, b, &m)
 	}
 	if p.holds.Has(f.index()) {
 		p.repeated[f.index()] = id

@@ -64,10 +64,12 @@ type NeighborStatus struct {
 	GTSM          bool
 	Capabilities  []wire.CapabilityCode // the peer's
 	EndOfLIB      EndOfLIBState
-	OutOfLabels   bool      // the peer said No Label Resources
-	Errors        uint64    // that the session survived
-	BadLabels     uint64    // released because the session cannot carry them
-	Targeted      bool      // it has a targeted adjacency
+	OutOfLabels   bool   // the peer said No Label Resources
+	Errors        uint64 // that the session survived
+	BadLabels     uint64 // released because the session cannot carry them
+	Targeted      bool   // it has a targeted adjacency
+	Families      Families
+	Prevention    bool      // both ends take part in loop prevention
 	Restarts      bool      // the peer offers graceful restart
 	GraceUntil    time.Time // zero unless labels of an earlier session may be stale
 	Interfaces    []InterfaceName

@@ -12,11 +12,11 @@ import (
 func (r *Router) receiveWithdraw(p *peer, m *wire.Message) {
 	if m.FEC.Wildcard != wire.NoWildcard {
 		r.send(p.conn, &wire.Message{Type: wire.LabelRelease, FEC: m.FEC, Label: m.Label}) // LWd.2
-		for f := range r.fecs.all() {
+		r.fecs.matching(m.FEC, func(f *fec) {
 			if r.withdrawLegs(p, f, p.circuits.fromWire(m.Label)) > 0 {
 				r.settle(f)
 			}
-		}
+		})
 	}
 	for _, prefix := range m.FEC.Prefixes {
 		r.withdrawPrefix(p, prefix, m)

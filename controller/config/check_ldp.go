@@ -15,7 +15,6 @@ func (k checker) ldp(l *LDP) error {
 		k.pduLength(l),
 		k.targeted(&l.Targeted),
 		k.neighbors(l),
-		k.off("mtu-signalling", &l.MTUSignalling),
 	)
 }
 
@@ -37,13 +36,6 @@ func (k checker) helloTimers(interval, hold *time.Duration) error {
 	return k.Errorf(culprit, "hello-interval %v is not below hello-hold %v, so neighbours would time out; make the interval a third of the hold", *interval, *hold)
 }
 
-func (k checker) off(key string, feature *bool) error {
-	if *feature {
-		return k.Errorf(feature, "%s %s; write false, or remove the key", key, notInThisVersion)
-	}
-	return nil
-}
-
 func (k checker) linkLDP(link *Interface) error {
 	if link.Merge == MergeNone && link.Advertisement != ldp.OnDemand {
 		return k.Errorf(&link.Advertisement, "merge: none needs a label for each request, which unsolicited advertisement cannot give; write on-demand, or remove one of the keys")
@@ -53,7 +45,7 @@ func (k checker) linkLDP(link *Interface) error {
 
 // pduLength asks the protocol, which knows how long its messages can be.
 func (k checker) pduLength(l *LDP) error {
-	trial := ldp.Config{RouterID: netip.MustParseAddr("192.0.2.1"), MaxPDULength: l.MaxPDULength, LoopDetection: l.LoopDetection, MaxHops: l.MaxHops}
+	trial := ldp.Config{RouterID: netip.MustParseAddr("192.0.2.1"), MaxPDULength: l.MaxPDULength, LoopDetection: l.LoopDetection || l.LoopPrevention, MaxHops: l.MaxHops}
 	if err := trial.Validate(); err != nil {
 		return k.Errorf(&l.MaxPDULength, "%v, so raise max-pdu-length or lower max-hops", err)
 	}

@@ -26,7 +26,6 @@ func TestFaults(t *testing.T) {
 		{"500ms", "soon", `f:10: hello-interval: "soon" is not a duration`},
 		{"hold: 2s", "hold: 2.5s", "f:11: hello-hold: LDP cannot signal 2.5s"},
 		{"60s", "19h", "f:12: keepalive-hold: 19h is too large; write 65535s or less"},
-		{"signalling: false", "signalling: true", "f:14: mtu-signalling is not in this version"},
 		{"name: sw1", "name: a b", `f:17: name: "a b" cannot name a device`},
 		{"p4runtime", "linecard", "f:20: device-id is for a switch"},
 		{"election-id: 10", "serial: /dev/ttyS0", "f:21: serial is for a line card"},

@@ -29,6 +29,8 @@ type LDP struct {
 	GTSM            bool              `yaml:"gtsm"`
 	RequirePassword bool              `yaml:"require-password"`
 
+	LoopPrevention    bool          `yaml:"loop-prevention"`
+	Aggregates        []ldp.Filter  `yaml:"aggregates"`
 	SessionProtection bool          `yaml:"session-protection"`
 	ProtectionHold    time.Duration `yaml:"protection-hold" min:"1s" max:"720h"`
 	SyncCommand       string        `yaml:"sync-command"` // a program's file
@@ -92,6 +94,9 @@ func (c Config) Router(routerID netip.Addr) ldp.Config {
 		SplitHorizon:     l.SplitHorizon,
 		ExplicitNull:     l.ExplicitNull,
 		LoopDetection:    l.LoopDetection,
+		LoopPrevention:   l.LoopPrevention,
+		MTUSignalling:    l.MTUSignalling,
+		Aggregates:       l.Aggregates,
 		MaxHops:          l.MaxHops,
 		LabelRange:       l.LabelRange,
 		Allocate:         l.Allocate,

@@ -16,8 +16,6 @@ import (
 	"github.com/splice-mpls/splice/ldp"
 )
 
-const notInThisVersion = "is not in this version of Splice"
-
 // values says how each kind of value is written.
 var values = []yamlfile.Option{
 	yamlfile.Enum(ldp.Independent, ldp.Ordered),

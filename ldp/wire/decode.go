@@ -27,6 +27,8 @@ func (m *Message) decodeAny(messages []byte) (rest []byte, err error) {
 		problem = fault(BadMessageLength, "the length of the message does not fit its PDU")
 	case grammar.name != "":
 		problem = m.decodeParameters(grammar, body[4:])
+	case m.Type.experimentalGrammar().name != "" && isOurs(body[4:]):
+		problem = m.decodeParameters(m.Type.experimentalGrammar(), body[8:])
 	case m.Ignorable:
 		m.Body = body[4:]
 	default:
@@ -53,6 +55,7 @@ func (m *Message) decodeParameters(g grammar, b []byte) *Error {
 
 		var problem *Error
 		switch {
+		case kind == 0 && allowed&hasExperiment != 0 && m.decodeExperiment(tlv):
 		case kind != 0 && kind&allowed == 0 && !tlv.Ignorable: // out of place, but not unknown
 		case kind&allowed == 0:
 			problem = m.keepUnknown(tlv)
@@ -94,6 +97,8 @@ func (m *Message) decodeParameter(kind parameters, tlv TLV) *Error {
 		ensure(&m.Hello).decode(tlv)
 	case hasSession:
 		ensure(&m.Session).decode(tlv.Value)
+	case hasMTU:
+		m.MTU = Some(be.Uint16(tlv.Value))
 	case hasRestart:
 		m.Restart = decodeRestart(tlv.Value)
 	case hasCircuits:

@@ -9,6 +9,9 @@ func (m *Message) Append(b []byte) []byte {
 	start := len(b)
 	b = be.AppendUint32(open(b, uint16(m.Type)|bit[uint16](m.Ignorable, uBit)), uint32(m.ID))
 
+	if m.Type.experimentalGrammar().name != "" && m.Body == nil {
+		b = be.AppendUint32(b, experimentID)
+	}
 	if m.Status.Present && m.Type == Notification {
 		b = m.Status.Value.append(b, 0)
 	}
@@ -33,7 +36,7 @@ func (m *Message) Append(b []byte) []byte {
 	if m.Type == Address || m.Type == AddressWithdraw {
 		b = appendAddresses(b, m.Addresses)
 	}
-	b = m.appendLabelParameters(b)
+	b = m.appendExperiments(m.appendLabelParameters(b))
 	if m.Status.Present && m.Type != Notification {
 		b = m.Status.Value.append(b, uBit)
 	}
@@ -65,6 +68,9 @@ func (m *Message) appendLabelParameters(b []byte) []byte {
 			b = be.AppendUint32(b, uint32(id))
 		}
 		b = closeLength(b, start)
+	}
+	if m.MTU.Present {
+		b = closeLength(be.AppendUint16(open(b, uint16(tlvMTU)|uBit|fBit), m.MTU.Value), len(b))
 	}
 	return b
 }

@@ -69,9 +69,9 @@ func (f *FEC) decode(b []byte, in MessageType) *Error {
 // check refuses what section 3.4.1 and RFC 5918 allow only in other messages.
 // Several prefixes pass in a Withdraw or Release, where the meaning is plain.
 func (f *FEC) check(in MessageType) *Error {
-	asks := in == LabelRequest || in == LabelAbort
+	asks := in == LabelRequest || in == LabelAbort || in == Query
 	switch {
-	case f.Wildcard != NoWildcard && (in == LabelMapping || in == LabelAbort),
+	case f.Wildcard != NoWildcard && (in == LabelMapping || in == LabelAbort || in == Query),
 		f.Wildcard == AllFECs && in == LabelRequest:
 		return fault(UnknownFEC, "such a wildcard has no meaning in this %v", in)
 	case len(f.Prefixes) > 1 && asks:

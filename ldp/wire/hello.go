@@ -1,6 +1,9 @@
 package wire
 
-import "net/netip"
+import (
+	"cmp"
+	"net/netip"
+)
 
 // InfiniteHold is the hold time that never runs out. Zero asks for the default.
 const InfiniteHold = 0xFFFF
@@ -15,21 +18,27 @@ type HelloParameters struct {
 	IPv4Transport  netip.Addr
 	IPv6Transport  netip.Addr
 	ConfigSequence Optional[uint32]
+	// Prefers is a dual-stack router's IP version for the connection: 4 or 6 (RFC 7552).
+	Prefers Optional[uint8]
 }
 
 const (
 	targetedBit = 0x8000
 	requestBit  = 0x4000
 	gtsmBit     = 0x2000
+
+	preferenceShift = 28
 )
 
 func (h *HelloParameters) decode(tlv TLV) {
 	word := be.Uint32(tlv.Value)
 	switch tlv.Type {
 	case tlvIPv4Transport:
-		h.IPv4Transport = netip.AddrFrom4([4]byte(tlv.Value))
+		h.IPv4Transport = cmp.Or(h.IPv4Transport, netip.AddrFrom4([4]byte(tlv.Value))) // RFC 7552 section 6.1: the first
 	case tlvIPv6Transport:
-		h.IPv6Transport = netip.AddrFrom16([16]byte(tlv.Value))
+		h.IPv6Transport = cmp.Or(h.IPv6Transport, netip.AddrFrom16([16]byte(tlv.Value)))
+	case tlvDualStack:
+		h.Prefers = Some(uint8(word >> preferenceShift))
 	case tlvConfigSequence:
 		h.ConfigSequence = Some(word)
 	default:
@@ -49,6 +58,9 @@ func (h *HelloParameters) append(b []byte) []byte {
 	}
 	if h.IPv6Transport.IsValid() {
 		b = TLV{Type: tlvIPv6Transport, Value: h.IPv6Transport.AsSlice()}.Append(b)
+	}
+	if h.Prefers.Present {
+		b = appendWord(b, tlvDualStack|uBit, uint32(h.Prefers.Value)<<preferenceShift)
 	}
 	return b
 }

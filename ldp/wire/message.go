@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 )
@@ -38,9 +39,10 @@ func Some[T any](value T) Optional[T] { return Optional[T]{value, true} }
 
 // Message is an LDP message of any type. The parameters that it lacks are zero.
 type Message struct {
-	Type      MessageType
-	ID        MessageID
-	Ignorable bool // the U bit: a receiver that does not know Type keeps quiet
+	Type       MessageType
+	ID         MessageID
+	Prevention bool // an Initialization offers to answer Queries
+	Ignorable  bool // the U bit: a receiver that does not know Type keeps quiet
 
 	FEC        FEC
 	Label      Label
@@ -48,6 +50,8 @@ type Message struct {
 	HopCount   Optional[uint8] // zero means unknown
 	PathVector []LSRID
 	Status     Optional[Status]
+	MTU        Optional[uint16] // RFC 3988
+	Lane       Lane
 
 	Details *Details // of a Notification
 	Hello   *HelloParameters
@@ -81,7 +85,7 @@ func (t MessageType) grammar() grammar {
 	case Hello:
 		return grammar{"hello", hasHello, hasHelloOption}
 	case Initialization:
-		return grammar{"init", hasSession, hasCircuits | hasCapability | hasRestart}
+		return grammar{"init", hasSession, hasCircuits | hasCapability | hasRestart | hasExperiment}
 	case KeepAlive:
 		return grammar{"keepalive", 0, 0}
 	case Capability:
@@ -91,9 +95,9 @@ func (t MessageType) grammar() grammar {
 	case AddressWithdraw:
 		return grammar{"address-withdraw", hasAddresses, 0}
 	case LabelMapping:
-		return grammar{"mapping", hasFEC | hasLabel, hasRequestID | hasHopCount | hasPathVector}
+		return grammar{"mapping", hasFEC | hasLabel, hasRequestID | hasHopCount | hasPathVector | hasMTU | hasExperiment}
 	case LabelRequest:
-		return grammar{"request", hasFEC, hasHopCount | hasPathVector | hasLabel} // the label is Splice's addition
+		return grammar{"request", hasFEC, hasHopCount | hasPathVector | hasLabel | hasExperiment} // the label is Splice's addition
 	case LabelWithdraw:
 		return grammar{"withdraw", hasFEC, hasLabel}
 	case LabelRelease:
@@ -105,12 +109,12 @@ func (t MessageType) grammar() grammar {
 	}
 }
 
-// Known reports whether this package decodes messages of the type.
+// Known reports whether the type is a standard one that this package decodes.
 func (t MessageType) Known() bool { return t.grammar().name != "" }
 
 func (t MessageType) String() string {
-	if t.Known() {
-		return t.grammar().name
+	if name := cmp.Or(t.grammar().name, t.experimentalGrammar().name); name != "" {
+		return name
 	}
 	return fmt.Sprintf("message-%#04x", uint16(t))
 }

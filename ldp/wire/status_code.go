@@ -5,7 +5,7 @@ import "fmt"
 // StatusCode is the Status Data of a Status TLV.
 type StatusCode uint32
 
-// The status codes of section 3.9, RFC 5561 and RFC 5919.
+// The status codes of section 3.9, RFC 5561, RFC 5919 and RFC 7552.
 const (
 	Success                   StatusCode = 0x00
 	BadLDPIdentifier          StatusCode = 0x01
@@ -35,6 +35,8 @@ const (
 	InternalError             StatusCode = 0x19
 	UnsupportedCapability     StatusCode = 0x2E
 	EndOfLIB                  StatusCode = 0x2F
+	TransportMismatch         StatusCode = 0x32
+	DualStackNoncompliance    StatusCode = 0x33
 )
 
 const fatal, advisory = true, false
@@ -71,6 +73,8 @@ var statusCodes = map[StatusCode]struct {
 	InternalError:             {"internal-error", fatal},
 	UnsupportedCapability:     {"unsupported-capability", advisory},
 	EndOfLIB:                  {"end-of-lib", advisory},
+	TransportMismatch:         {"transport-connection-mismatch", fatal},
+	DualStackNoncompliance:    {"dual-stack-noncompliance", fatal},
 }
 
 // Fatal reports whether the code's E bit must be set.

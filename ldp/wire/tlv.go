@@ -5,7 +5,7 @@ import "fmt"
 // TLVType is a TLV's type, without the U and F bits.
 type TLVType uint16
 
-// The TLVs of section 3.8, Returned TLVs of RFC 5561, and FT Session of RFC 3478.
+// The TLVs of section 3.8, and of RFCs 3478, 3988, 5561 and 7552.
 const (
 	tlvFEC             TLVType = 0x0100
 	tlvAddressList     TLVType = 0x0101
@@ -28,6 +28,8 @@ const (
 	tlvFrameRelay      TLVType = 0x0502
 	tlvFTSession       TLVType = 0x0503
 	tlvRequestID       TLVType = 0x0600
+	tlvMTU             TLVType = 0x0601
+	tlvDualStack       TLVType = 0x0701
 )
 
 const (
@@ -96,6 +98,8 @@ const (
 	hasCapability
 	hasAddresses
 	hasRestart
+	hasMTU
+	hasExperiment
 )
 
 const anyLength = -1
@@ -121,7 +125,7 @@ func (t TLVType) shape() (kind parameters, length int) {
 		return hasDetails, anyLength
 	case tlvHello:
 		return hasHello, 4
-	case tlvIPv4Transport, tlvConfigSequence:
+	case tlvIPv4Transport, tlvConfigSequence, tlvDualStack:
 		return hasHelloOption, 4
 	case tlvIPv6Transport:
 		return hasHelloOption, 16
@@ -131,6 +135,8 @@ func (t TLVType) shape() (kind parameters, length int) {
 		return hasCircuits, anyLength
 	case TLVType(DynamicCapabilities), TLVType(TypedWildcards), TLVType(UnrecognizedNotifications):
 		return hasCapability, 1
+	case tlvMTU:
+		return hasMTU, 2
 	case tlvFTSession:
 		return hasRestart, 12
 	case tlvAddressList:

@@ -30,6 +30,8 @@ func (n *Network) describe(from *end, m *wire.Message) string {
 	w.addIf(m.Label.Form != wire.Plain, "%s", formNames[m.Label.Form])
 	w.addIf(m.HopCount.Present && m.HopCount.Value != 0, "hops=%d", m.HopCount.Value)
 	w.addIf(m.HopCount.Present && m.HopCount.Value == 0, "hops=unknown")
+	w.addIf(m.MTU.Present, "mtu=%d", m.MTU.Value)
+	w.addIf(m.Lane != 0, "lane=%x", uint8(m.Lane))
 	if len(m.PathVector) > 0 {
 		var path words
 		for _, id := range m.PathVector {
@@ -44,6 +46,8 @@ func (n *Network) describe(from *end, m *wire.Message) string {
 		w.addIf(true, "hold=%d", h.HoldTime)
 		w.addIf(h.Targeted, "targeted")
 		w.addIf(h.RequestTargeted, "please-answer")
+		w.addIf(h.IPv6Transport.IsValid(), "ipv6")
+		w.addIf(h.Prefers.Present, "prefers=%d", h.Prefers.Value)
 		w.addIf(h.GTSM, "gtsm")
 	}
 	if s := m.Session; s != nil {
@@ -55,6 +59,7 @@ func (n *Network) describe(from *end, m *wire.Message) string {
 	if m.Circuits != nil {
 		describeCircuits(&w, m.Circuits)
 	}
+	w.addIf(m.Prevention, "prevention")
 	if m.Restart != nil {
 		w.addIf(true, "reconnect=%v recovery=%v", m.Restart.Reconnect, m.Restart.Recovery)
 	}
@@ -97,7 +102,8 @@ func describeFEC(fec wire.FEC) string {
 	w.addIf(fec.Wildcard == wire.AllFECs, "*")
 	typed := fec.Wildcard == wire.TypedWildcard
 	w.addIf(typed && fec.Element == wire.PrefixElement && fec.Family == wire.IPv4, "*ipv4")
-	w.addIf(typed && fec.Element == wire.PrefixElement && fec.Family != wire.IPv4, "*family-%d", fec.Family)
+	w.addIf(typed && fec.Element == wire.PrefixElement && fec.Family == wire.IPv6, "*ipv6")
+	w.addIf(typed && fec.Element == wire.PrefixElement && fec.Family != wire.IPv4 && fec.Family != wire.IPv6, "*family-%d", fec.Family)
 	w.addIf(typed && fec.Element != wire.PrefixElement, "*type-%d", fec.Element)
 	for _, prefix := range fec.Prefixes {
 		w = append(w, prefix.String())

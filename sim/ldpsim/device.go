@@ -69,6 +69,7 @@ func (n *Network) apply(r *node, intent ldp.Intent) {
 		d.refused, result.Err = append(d.refused, intent), errTableFull
 	default:
 		d.labels[key] = intent
+		n.checkLoops(arrival{r, key})
 	}
 	n.tell(r, func() { r.router.Confirm(result) })
 }
@@ -90,12 +91,19 @@ func (n *Network) relent(r *node) {
 	}
 }
 
+// mayBeFor reports whether an entry is the prefix's, or one that it may share.
+func (r *node) mayBeFor(entry ldp.Intent, prefix netip.Prefix) bool {
+	return entry.Match.Prefix == prefix || slices.ContainsFunc(r.config.Aggregates, func(aggregate ldp.Filter) bool {
+		return aggregate.Permits(prefix) && aggregate.Permits(entry.Match.Prefix)
+	})
+}
+
 // forwarding returns the node's entries for a prefix: its device's or, if it
 // has none, those that the router says it would write.
 func (r *node) forwarding(prefix netip.Prefix) (ingress []ldp.Path, labels map[labelKey]ldp.Intent) {
 	if r.config.Offload {
 		labels = maps.Clone(r.device.labels)
-		maps.DeleteFunc(labels, func(_ labelKey, entry ldp.Intent) bool { return entry.Match.Prefix != prefix })
+		maps.DeleteFunc(labels, func(_ labelKey, entry ldp.Intent) bool { return !r.mayBeFor(entry, prefix) })
 		return r.device.routes[prefix], labels
 	}
 	fec, _ := r.router.Lookup(prefix)

@@ -63,6 +63,7 @@ var draftOptions = map[string]option[draft]{
 
 	"label": parsed(label.Parse, func(d *draft) *label.Label { return &d.Label.Value }),
 	"hops":  parsed(some(number[uint8]), func(d *draft) *wire.Optional[uint8] { return &d.HopCount }),
+	"mtu":   parsed(some(number[uint16]), func(d *draft) *wire.Optional[uint16] { return &d.MTU }),
 	"path":  parsed(list(idOf), func(d *draft) *[]wire.LSRID { return &d.PathVector }),
 	"status": parsed(some(func(name string) (wire.Status, error) {
 		code, err := named[wire.StatusCode](name)
@@ -86,6 +87,10 @@ var draftOptions = map[string]option[draft]{
 
 	"hold":          parsed(number[uint16], func(d *draft) *uint16 { return &d.Hello.HoldTime }),
 	"unicast":       set(func(*draft) {}),
+	"from-global":   set(func(*draft) {}),
+	"routed":        set(func(*draft) {}),
+	"ipv6":          set(func(d *draft) { d.Hello.IPv4Transport, d.Hello.IPv6Transport = netip.Addr{}, global(d.from.node.addr) }),
+	"prefers":       parsed(some(number[uint8]), func(d *draft) *wire.Optional[uint8] { return &d.Hello.Prefers }),
 	"targeted":      flag(func(d *draft) *bool { return &d.Hello.Targeted }),
 	"please-answer": flag(func(d *draft) *bool { return &d.Hello.RequestTargeted }),
 	"gtsm":          flag(func(d *draft) *bool { return &d.Hello.GTSM }),
@@ -101,13 +106,14 @@ var draftOptions = map[string]option[draft]{
 	"vci-only":       set(func(d *draft) { d.Label.Form = wire.VCIOnly }),
 	"23-bit":         set(func(d *draft) { d.Label.Form = wire.WideDLCI }),
 
-	"reconnect": parsed(time.ParseDuration, func(d *draft) *time.Duration { return &d.restart().Reconnect }),
-	"recovery":  parsed(time.ParseDuration, func(d *draft) *time.Duration { return &d.restart().Recovery }),
-	"for":       parsed(wire.ParseID, func(d *draft) *wire.ID { return &d.Session.Receiver }),
-	"version":   parsed(number[uint16], func(d *draft) *uint16 { return &d.Session.Version }),
-	"keepalive": parsed(number[uint16], func(d *draft) *uint16 { return &d.Session.KeepAliveTime }),
-	"max-pdu":   parsed(number[uint16], func(d *draft) *uint16 { return &d.Session.MaxPDULength }),
-	"on-demand": flag(func(d *draft) *bool { return &d.Session.OnDemand }),
+	"reconnect":  parsed(time.ParseDuration, func(d *draft) *time.Duration { return &d.restart().Reconnect }),
+	"recovery":   parsed(time.ParseDuration, func(d *draft) *time.Duration { return &d.restart().Recovery }),
+	"prevention": flag(func(d *draft) *bool { return &d.Prevention }),
+	"for":        parsed(wire.ParseID, func(d *draft) *wire.ID { return &d.Session.Receiver }),
+	"version":    parsed(number[uint16], func(d *draft) *uint16 { return &d.Session.Version }),
+	"keepalive":  parsed(number[uint16], func(d *draft) *uint16 { return &d.Session.KeepAliveTime }),
+	"max-pdu":    parsed(number[uint16], func(d *draft) *uint16 { return &d.Session.MaxPDULength }),
+	"on-demand":  flag(func(d *draft) *bool { return &d.Session.OnDemand }),
 	"loop-detection": func(d *draft, limit string) (err error) {
 		d.Session.LoopDetection = true
 		d.Session.PathVectorLimit, err = number[uint8](limit)
@@ -136,6 +142,8 @@ func parseFEC(text string) (fec wire.FEC, err error) {
 		fec.Wildcard = wire.AllFECs
 	case "*ipv4":
 		fec = wire.AllPrefixes(wire.IPv4)
+	case "*ipv6":
+		fec = wire.AllPrefixes(wire.IPv6)
 	case "*family":
 		fec = wire.AllPrefixes(0)
 		fec.Family, err = number[wire.Family](value)
@@ -153,7 +161,7 @@ func named[T interface {
 	~uint16 | ~uint32
 	fmt.Stringer
 }](name string) (T, error) {
-	for code := T(0); code < 0x700; code++ {
+	for code := T(0); code < 0x4000; code++ {
 		if code.String() == name {
 			return code, nil
 		}

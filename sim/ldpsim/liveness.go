@@ -165,7 +165,7 @@ func (w walk) checkMerging(r *node) error {
 		taken[w.network.arrivalBy(path)] = true
 	}
 	for key, entry := range w.tables[r].labels {
-		if out := r.loans[key]; out == nil || out.request == 0 {
+		if out := r.loansOf(key); len(out) == 0 || r.loans[out[0]].request == 0 {
 			continue
 		}
 		for _, path := range entry.Paths {

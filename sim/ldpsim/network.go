@@ -25,10 +25,11 @@ type Network struct {
 	jitter   *rand.Rand // nil: nothing takes time
 	maxDelay time.Duration
 
-	transcript *strings.Builder // nil: none is kept
-	topics     map[topic]bool
-	breach     error
-	lastBusy   time.Time // when labels were last spoken of
+	transcript     *strings.Builder // nil: none is kept
+	topics         map[topic]bool
+	loopsForbidden bool
+	breach         error
+	lastBusy       time.Time // when labels were last spoken of
 }
 
 var epoch = time.Date(2000, time.January, 1, 0, 0, 0, 0, time.UTC)

@@ -27,7 +27,7 @@ type node struct {
 	device device
 	stored []ldp.Intent             // the latest of each entry, as the daemon keeps them
 	frozen map[ldp.Match][]ldp.Path // unless nil, what forwarding must stay
-	loans  map[labelKey]*loan
+	loans  map[loanKey]*loan
 }
 
 // addressOf gives the node whose name ends in N the address 192.0.2.N, so that
@@ -50,7 +50,7 @@ func (n *Network) node(name string) (*node, error) {
 // nodeAt returns the node that has an address, or nil.
 func (n *Network) nodeAt(addr netip.Addr) *node {
 	for _, r := range n.nodes {
-		if r.addr == addr || slices.ContainsFunc(r.ports, func(p *port) bool { return p.addr == addr }) {
+		if r.addr == addr || global(r.addr) == addr || linkLocal(r.addr) == addr || slices.ContainsFunc(r.ports, func(p *port) bool { return p.addr == addr }) {
 			return r
 		}
 	}
@@ -74,12 +74,13 @@ func (n *Network) boot(r *node) error {
 		n.hangUp(r.ends[id])
 	}
 	r.router, r.wakeAt = router, time.Time{}
-	r.ends, r.loans, r.device = map[ldp.ConnID]*end{}, map[labelKey]*loan{}, newDevice()
+	r.ends, r.loans, r.device = map[ldp.ConnID]*end{}, map[loanKey]*loan{}, newDevice()
 	n.tell(r, func() {
 		stored := r.stored
 		r.stored = nil
 		router.Restore(stored)
 		router.AddAddress(r.addr)
+		router.AddAddress(linkLocal(r.addr))
 		for _, p := range r.ports {
 			router.AddAddress(p.addr)
 			router.SetLink(p.name, p.segment.up)

@@ -28,6 +28,12 @@ var routerOptions = map[string]option[ldp.Config]{
 	"reconnect":         parsed(time.ParseDuration, func(c *ldp.Config) *time.Duration { return &c.GracefulRestart.Reconnect }),
 	"recovery":          parsed(time.ParseDuration, func(c *ldp.Config) *time.Duration { return &c.GracefulRestart.Recovery }),
 	"protection":        parsed(time.ParseDuration, func(c *ldp.Config) *time.Duration { return &c.SessionProtection }),
+	"mtu-signalling":    flag(func(c *ldp.Config) *bool { return &c.MTUSignalling }),
+	"loop-prevention":   flag(func(c *ldp.Config) *bool { return &c.LoopPrevention }),
+	"aggregate":         parsed(list(parseFilter), func(c *ldp.Config) *[]ldp.Filter { return &c.Aggregates }),
+	"ipv6":              set(func(c *ldp.Config) { c.Families = ldp.IPv6 }),
+	"dual-stack":        set(func(c *ldp.Config) { c.Families = ldp.DualStack }),
+	"prefer-ipv4":       flag(func(c *ldp.Config) *bool { return &c.PreferIPv4 }),
 	"no-gtsm":           flag(func(c *ldp.Config) *bool { return &c.DisableGTSM }),
 	"max-hops":          parsed(number[uint8], func(c *ldp.Config) *uint8 { return &c.MaxHops }),
 	"max-pdu":           parsed(strconv.Atoi, func(c *ldp.Config) *int { return &c.MaxPDULength }),
@@ -117,7 +123,7 @@ func parseFilter(text string) (ldp.Filter, error) {
 	return list(func(part string) (ldp.Rule, error) {
 		rest, deny := strings.CutPrefix(part, "!")
 		within, err := netip.ParsePrefix(rest)
-		return ldp.Rule{Deny: deny, Within: within, MaxBits: 32}, err
+		return ldp.Rule{Deny: deny, Within: within, MaxBits: 128}, err
 	})(text)
 }
 

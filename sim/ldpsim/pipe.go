@@ -23,7 +23,8 @@ type end struct {
 	lastID   wire.MessageID            // a puppet's
 	circuits []ldp.CircuitStatus       // its router's, when it sent its Initialization
 	offer    *wire.CircuitParameters
-	onDemand bool // what it proposed
+	answered map[wire.MessageID]bool // the requests to which it has given a label
+	onDemand bool                    // what it proposed
 }
 
 var (

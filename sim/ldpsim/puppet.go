@@ -51,6 +51,15 @@ func (n *Network) puppetHello(args []string) error {
 			datagram.Interface = p.name
 		}
 	}
+	if slices.Contains(args, "ipv6") {
+		datagram.Destination = ldp.AllIPv6Routers
+	}
+	if slices.Contains(args, "from-global") {
+		datagram.Source = global(puppet.addr)
+	}
+	if slices.Contains(args, "routed") {
+		datagram.HopLimit = 254
+	}
 	if slices.Contains(args, "unicast") {
 		datagram = ldp.Datagram{Source: puppet.addr, Destination: router.addr, Payload: payload}
 	}

@@ -1,6 +1,7 @@
 package ldpsim
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 
@@ -14,9 +15,23 @@ import (
 
 // loan is a label that is out: advertised, and not yet released by every peer.
 type loan struct {
-	prefix  netip.Prefix
-	request wire.MessageID // on an on-demand session, whose label it is
-	to      []*end         // the lender's ends
+	request uint64 // on an on-demand session, the request or the lane whose label it is
+	to      []*end // the lender's ends
+}
+
+type loanKey struct {
+	labelKey
+	prefix netip.Prefix
+}
+
+// loansOf returns the prefixes for which a label is out.
+func (r *node) loansOf(key labelKey) (keys []loanKey) {
+	for out := range r.loans {
+		if out.labelKey == key {
+			keys = append(keys, out)
+		}
+	}
+	return keys
 }
 
 // sent sees a message as it leaves.
@@ -36,23 +51,42 @@ func (n *Network) sent(from *end, m *wire.Message) {
 	if m.Type != wire.LabelMapping || m.Label.Value.IsNull() || from.node.isPuppet() {
 		return
 	}
-	r, key, prefix := from.node, from.keyFor(m.Label), m.FEC.Prefixes[0]
-	if entry := r.device.labels[key]; r.config.Offload && entry.Match.Prefix != prefix {
+	for _, prefix := range m.FEC.Prefixes {
+		n.lend(from, m, prefix)
+	}
+}
+
+func (n *Network) lend(from *end, m *wire.Message, prefix netip.Prefix) {
+	r, key := from.node, from.keyFor(m.Label)
+	// Loop prevention holds output back, so an update can leave after the Release that it crosses.
+	if r.config.LoopPrevention && m.RequestID.Present {
+		if from.answered[m.RequestID.Value] {
+			return
+		}
+		if from.answered == nil {
+			from.answered = map[wire.MessageID]bool{}
+		}
+		from.answered[m.RequestID.Value] = true
+	}
+	if r.config.Offload && !r.mayBeFor(r.device.labels[key], prefix) {
 		n.fail("%s advertised %v for %v before its device had the entry", r.name, key.label, prefix)
 	}
 	if problem := from.outsideAgreement(m.Label.Value); problem != "" {
 		n.fail("%s gave %s label %v, which %s", r.name, from.farName(), key.label, problem)
 	}
-	var request wire.MessageID
+	var request uint64
 	if from.onDemand && from.far.onDemand || from.offer != nil {
-		request = m.RequestID.Value
+		request = cmp.Or(uint64(m.Lane), uint64(m.RequestID.Value))
 	}
-	out := r.loans[key]
+	out := r.loans[loanKey{key, prefix}]
+	for _, other := range r.loansOf(key) {
+		if !r.mayBeFor(ldp.Intent{Match: ldp.Match{Prefix: other.prefix}}, prefix) || r.loans[other].request != request && out == nil {
+			n.fail("%s bound %v to %v before it was released for %v", r.name, key.label, prefix, other.prefix)
+		}
+	}
 	switch {
 	case out == nil:
-		r.loans[key] = &loan{prefix, request, []*end{from}}
-	case out.prefix != prefix:
-		n.fail("%s bound %v to %v before it was released for %v", r.name, key.label, prefix, out.prefix)
+		r.loans[loanKey{key, prefix}] = &loan{request, []*end{from}}
 	case out.request != request || request != 0 && out.to[0] != from:
 		n.fail("%s gave %v for %v to two requests", r.name, key.label, prefix)
 	case !slices.Contains(out.to, from):
@@ -84,18 +118,11 @@ func (n *Network) arrived(from *end, m *wire.Message) {
 		return
 	}
 	lender := from.far
-	settle := func(key labelKey) {
-		out := lender.node.loans[key]
-		if out != nil && (m.FEC.Wildcard != wire.NoWildcard || slices.Contains(m.FEC.Prefixes, out.prefix)) {
+	for key := range lender.node.loans {
+		if (m.Label.Value == label.None || key.labelKey == lender.keyFor(m.Label)) &&
+			(m.FEC.Wildcard != wire.NoWildcard || slices.Contains(m.FEC.Prefixes, key.prefix)) {
 			lender.repay(key)
 		}
-	}
-	if m.Label.Value != label.None {
-		settle(lender.keyFor(m.Label))
-		return
-	}
-	for key := range lender.node.loans {
-		settle(key)
 	}
 }
 
@@ -105,7 +132,7 @@ func (n *Network) cancelLoans(lender *end) {
 	}
 }
 
-func (e *end) repay(key labelKey) {
+func (e *end) repay(key loanKey) {
 	out := e.node.loans[key]
 	if out.to = slices.DeleteFunc(out.to, func(to *end) bool { return to == e }); len(out.to) == 0 {
 		delete(e.node.loans, key)
@@ -118,7 +145,7 @@ func (n *Network) checkWrite(r *node, intent ldp.Intent) {
 	if old, there := r.device.labels[key]; there && old.Match != intent.Match {
 		n.fail("%s reused %v for %v while its device had it for %v", r.name, key.label, intent.Match.Prefix, old.Match.Prefix)
 	}
-	if out := r.loans[key]; out != nil && intent.Remove {
-		n.fail("%s removed the entry for %v before %s released it", r.name, key.label, out.to[0].farName())
+	if intent.Remove && len(r.loansOf(key)) > 0 {
+		n.fail("%s removed the entry for %v before it was released", r.name, key.label)
 	}
 }

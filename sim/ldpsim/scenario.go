@@ -11,6 +11,7 @@ import (
 type scenario struct {
 	*rand.Rand
 	script []string
+	theme  Theme
 
 	routers  int
 	graceful int // the percentage of them with graceful restart
@@ -29,14 +30,29 @@ type link struct {
 
 const absent = -1
 
+// Theme is a kind of scenario.
+type Theme string
+
+// The themes. The last two have only ATM switches, whose cross-connects must never loop.
+const (
+	Mixed      Theme = "mixed"
+	Aggregates Theme = "aggregates" // likewise, with prefixes that share labels
+	Prevention Theme = "prevention"
+	Detection  Theme = "detection" // without prevention, so some seeds break that rule
+)
+
 // Scenario returns the script for a seed: a random network of 3 to 30 routers
 // in mixed modes, a spell of trouble, and then the checks.
-func Scenario(seed uint64) []string {
-	s := &scenario{Rand: rand.New(rand.NewPCG(seed, 1))}
+func Scenario(theme Theme, seed uint64) []string {
+	s := &scenario{Rand: rand.New(rand.NewPCG(seed, 1)), theme: theme}
 	s.say("jitter %d %s", seed, oneOf(s, "2ms", "20ms", "200ms"))
 	s.buildNetwork()
 	for range 1 + s.IntN(5) {
-		s.egresses = append(s.egresses, s.IntN(s.routers))
+		egress := s.IntN(s.routers)
+		if theme == Aggregates && len(s.egresses) > 0 && s.chance(80) {
+			egress = s.egresses[0]
+		}
+		s.egresses = append(s.egresses, egress)
 		s.routes = append(s.routes, make([]string, s.routers))
 	}
 	s.converge()
@@ -56,7 +72,7 @@ func Scenario(seed uint64) []string {
 		}
 	}
 	s.say("check labelled")
-	if s.graceful == 100 {
+	if s.graceful == 100 && theme == Mixed {
 		s.say("freeze on")
 		s.say("restart r%d warm", s.IntN(s.routers)+1)
 		s.say("check labelled")

@@ -14,8 +14,16 @@ func (s *scenario) buildNetwork() {
 	s.routers = 3 + min(s.IntN(28), s.IntN(28), s.IntN(40)) // small networks meet corner cases sooner
 	detecting, ordered, scarce := oneOf(s, 0, 50, 100, 100), oneOf(s, 0, 50, 100), oneOf(s, 0, 20, 80)
 	s.graceful = oneOf(s, 0, 0, 60, 100)
+	switches := s.theme == Prevention || s.theme == Detection
+	if switches {
+		s.graceful, detecting = 0, 100
+		s.say("forbid loops")
+	}
 	for r := range s.routers {
 		var w words
+		w.addIf(switches, "device")
+		w.addIf(s.theme == Prevention, "loop-prevention")
+		w.addIf(s.theme == Aggregates && s.chance(90), "aggregate=10.0.0.0/14,10.4.0.0/14")
 		w.addIf(s.chance(s.graceful), "graceful reconnect=6s recovery=8s")
 		w.addIf(s.chance(ordered), "ordered")
 		w.addIf(s.chance(40), "conservative")
@@ -29,6 +37,9 @@ func (s *scenario) buildNetwork() {
 
 	modes := oneOf(s, []string{""}, []string{"on-demand"}, []string{"non-merge"}, []string{"", "on-demand", "non-merge"},
 		[]string{"atm"}, []string{"atm", "dlci"}, []string{"", "on-demand", "non-merge", "atm", "atm", "dlci"})
+	if switches {
+		modes = []string{"atm"}
+	}
 	modeOf := map[[2]int]string{} // parallel Ethernets share a session, and so a mode
 	join := func(a, b int) {
 		pair := [2]int{min(a, b), max(a, b)}

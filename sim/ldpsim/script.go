@@ -36,6 +36,8 @@ var commands = map[string]command{
 	"trace":     {"+TOPIC|-TOPIC...", (*Network).trace},
 	"show":      {"ROUTER bindings|neighbors|discovery|labels|ranges", (*Network).show},
 	"freeze":    {"on|off", (*Network).freeze},
+	"mtu":       {"ROUTER INTERFACE BYTES", (*Network).setMTU},
+	"forbid":    {"loops", (*Network).forbidLoops},
 	"check":     {"paths|labelled|empty", (*Network).check},
 }
 

@@ -32,7 +32,7 @@ func (n *Network) route(args []string) error {
 			if err != nil {
 				return err
 			}
-			nextHops = append(nextHops, ldp.NextHop{Interface: p.name, Gateway: p.far().addr})
+			nextHops = append(nextHops, ldp.NextHop{Interface: p.name, Gateway: p.far().addressLike(prefix.Addr())})
 		}
 	case args[1] != "add" || len(args) != 3:
 		return errUsage

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"net/netip"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/splice-mpls/splice/ldp"
@@ -14,7 +15,7 @@ func (n *Network) addRouter(args []string) error {
 	if err != nil {
 		return err
 	}
-	r := &node{name: args[0], addr: addr, config: ldp.Config{RouterID: addr}, routes: map[netip.Prefix][]ldp.NextHop{}}
+	r := &node{name: args[0], addr: addr, config: ldp.Config{RouterID: addr, IPv6TransportAddress: global(addr)}, routes: map[netip.Prefix][]ldp.NextHop{}}
 	if err := applyOptions(routerOptions, &r.config, args[1:]); err != nil {
 		return err
 	}
@@ -116,5 +117,15 @@ func (n *Network) cable(args []string) error {
 	}
 	p.segment.deaf = args[2] == "deaf"
 	n.setSegment(p.segment, args[2] != "down")
+	return nil
+}
+
+func (n *Network) setMTU(args []string) error {
+	p, errPort := n.portNamed(args[0], args[1])
+	mtu, errMTU := strconv.Atoi(args[2])
+	if err := errors.Join(errPort, errMTU); err != nil {
+		return err
+	}
+	n.tell(p.node, func() { p.node.router.SetMTU(p.name, mtu) })
 	return nil
 }

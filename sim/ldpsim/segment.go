@@ -1,6 +1,7 @@
 package ldpsim
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -81,7 +82,7 @@ func (n *Network) sendHello(from *node, hello ldp.Datagram) {
 	}
 	for _, p := range own.segment.ports {
 		if p != own && own.segment.up && !own.segment.deaf {
-			hello.Interface, hello.Source = p.name, own.addr
+			hello.Interface, hello.Source, hello.HopLimit = p.name, cmp.Or(hello.Source, own.addressLike(hello.Destination)), cmp.Or(hello.HopLimit, 255)
 			deliver(p.node, hello)
 		}
 	}

@@ -7,12 +7,12 @@ import (
 
 // Simulate runs the scenario for a seed and returns the first broken rule. With
 // a writer, it also writes the run as a transcript that can become a test.
-func Simulate(seed uint64, transcript io.Writer) error {
+func Simulate(theme Theme, seed uint64, transcript io.Writer) error {
 	n := New()
 	if transcript == nil {
 		n.transcript, transcript = nil, io.Discard
 	}
-	for _, line := range Scenario(seed) {
+	for _, line := range Scenario(theme, seed) {
 		text, err := n.Do(line)
 		if _, writeErr := fmt.Fprintf(transcript, "%s\n----\n%s\n", line, text); writeErr != nil {
 			return writeErr

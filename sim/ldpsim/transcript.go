@@ -101,6 +101,9 @@ func (n *Network) describePaths(m ldp.Match, paths []ldp.Path) string {
 		if path.Label == label.None {
 			parts[i] = fmt.Sprintf("%s unlabelled", path.Interface)
 		}
+		if path.MTU != 0 {
+			parts[i] += fmt.Sprintf(" mtu %d", path.MTU)
+		}
 		if path.TTLDecrement != 1 {
 			parts[i] += fmt.Sprintf(" ttl-%d", path.TTLDecrement)
 		}

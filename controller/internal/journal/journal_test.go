@@ -21,7 +21,7 @@ var (
 	route = ldp.Intent{
 		Match: ldp.Match{Prefix: netip.MustParsePrefix("10.9.0.0/24")},
 		Paths: []ldp.Path{
-			{NextHop: ldp.NextHop{Interface: "swp1", Gateway: netip.MustParseAddr("10.0.1.2")}, Label: label.Generic(90), Peer: wire.ID{LSR: 9}, TTLDecrement: 1},
+			{NextHop: ldp.NextHop{Interface: "swp1", Gateway: netip.MustParseAddr("10.0.1.2")}, Label: label.Generic(90), Peer: wire.ID{LSR: 9}, TTLDecrement: 1, MTU: 1496},
 			{NextHop: ldp.NextHop{Interface: "swp2"}, TTLDecrement: 1},
 		},
 	}

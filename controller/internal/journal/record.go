@@ -23,7 +23,7 @@ func appendRecord(b []byte, intent ldp.Intent) []byte {
 	b = appendNumbers(b, uint32(intent.Match.Label), removed, uint32(intent.Requester.LSR), uint32(intent.Requester.Space), uint32(len(intent.Paths)))
 	for _, path := range intent.Paths {
 		b = appendField(appendName(b, path.Interface), path.Gateway)
-		b = appendNumbers(b, uint32(path.Label), uint32(path.Peer.LSR), uint32(path.Peer.Space), uint32(path.TTLDecrement))
+		b = appendNumbers(b, uint32(path.Label), uint32(path.Peer.LSR), uint32(path.Peer.Space), uint32(path.TTLDecrement), uint32(path.MTU))
 	}
 	return b
 }
@@ -60,7 +60,7 @@ func (r *reader) record() (intent ldp.Intent) {
 	for paths := r.number(); paths > 0 && !r.failed; paths-- {
 		path := ldp.Path{NextHop: ldp.NextHop{Interface: r.name()}}
 		r.field(&path.Gateway)
-		path.Label, path.Peer, path.TTLDecrement = label.Label(r.number()), r.id(), uint8(r.number())
+		path.Label, path.Peer, path.TTLDecrement, path.MTU = label.Label(r.number()), r.id(), uint8(r.number()), uint16(r.number())
 		intent.Paths = append(intent.Paths, path)
 	}
 	return intent
