@@ -48,7 +48,7 @@ func (b backend) Interfaces(ctx context.Context) ([]apiserver.Interface, error) 
 		return nil, err
 	}
 	var all []apiserver.Interface
-	for _, spec := range b.options.Config.Interfaces {
+	for _, spec := range b.inForce.Load().Interfaces {
 		link := b.view.link(spec.Name)
 		all = append(all, apiserver.Interface{
 			Name:      spec.Name,

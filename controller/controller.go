@@ -7,6 +7,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/netip"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -27,13 +30,17 @@ import (
 type Options struct {
 	// Config describes it. If Config.API is empty, no socket is opened.
 	Config config.Config
-	Host   host.Host
+	// Load returns the configuration anew, for [Controller.Reload]. It may be nil.
+	Load func() (config.Config, error)
+	Host host.Host
 	// Devices has a driver for each of Config.Devices. The controller runs them.
 	Devices map[config.DeviceName]hal.Device
 	// Listen opens LDP's sockets. Nil stands for [speaker.Listen].
 	Listen func(ldp.Config) (speaker.Network, error)
 	// Log may be nil.
 	Log *zap.Logger
+	// LogLevel, unless zero, is the level of Log, which the controller may change.
+	LogLevel zap.AtomicLevel
 }
 
 // Controller is one router.
@@ -50,10 +57,14 @@ type Controller struct {
 	devices  []*device
 	ports    []*port
 
-	ready   chan struct{} // closed once the fields below are set
-	stopped chan struct{}
-	fib     *fib.FIB
-	speaker *speaker.Speaker
+	reloading sync.Mutex
+	inForce   atomic.Pointer[config.Config] // Options.Config, as reloads have changed it
+
+	ready    chan struct{} // closed once the fields below are set
+	stopped  chan struct{}
+	routerID netip.Addr
+	fib      *fib.FIB
+	speaker  *speaker.Speaker
 }
 
 // New returns a router that does nothing until it is run.
@@ -75,6 +86,7 @@ func New(options Options) (*Controller, error) {
 		stopped: make(chan struct{}),
 	}
 	c.health.SetServingStatus("", healthv1.HealthCheckResponse_NOT_SERVING)
+	c.inForce.Store(&options.Config)
 	c.resolver = newResolver(options.Host, c.log)
 	c.syncHook = synchook.New(c.log)
 	c.syncHook.SetProgram(options.Config.LDP.SyncCommand)
@@ -173,6 +185,7 @@ func (c *Controller) run(ctx context.Context, fail context.CancelCauseFunc) erro
 	if err != nil {
 		return err
 	}
+	c.routerID = settings.RouterID
 	c.fib = c.newFIB(following.ctx, kept)
 	kept.entries = nil
 	c.speaker = speaker.New(router, network, handler{c})

@@ -10,7 +10,7 @@ import (
 	"github.com/splice-mpls/splice/cmd/internal/table"
 )
 
-func newLogger(out io.Writer, level zapcore.Level) *zap.Logger {
+func newLogger(out io.Writer, level zapcore.LevelEnabler) *zap.Logger {
 	format := zap.NewDevelopmentEncoderConfig()
 	format.ConsoleSeparator = " "
 	return zap.New(zapcore.NewCore(zapcore.NewConsoleEncoder(format), zapcore.Lock(zapcore.AddSync(escaper{out})), level))

@@ -26,7 +26,8 @@ func main() {
 		Use:   "spliced --config FILE",
 		Short: "Run an MPLS router",
 		Long: "Spliced speaks LDP to its neighbours, takes routes from Linux, and programs its switches.\n" +
-			"It logs to standard error, and stops on SIGINT or SIGTERM, leaving the switches forwarding.",
+			"It logs to standard error, reloads its file on SIGHUP,\n" +
+			"and stops on SIGINT or SIGTERM, leaving the switches forwarding.",
 		Example:           "  spliced --config router.yaml --check\n  sudo spliced --config router.yaml",
 		SilenceErrors:     true,
 		SilenceUsage:      true,

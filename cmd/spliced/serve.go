@@ -8,6 +8,8 @@ import (
 	"os/signal"
 	"syscall"
 
+	"go.uber.org/zap"
+
 	"github.com/splice-mpls/splice/cmd/internal/table"
 	"github.com/splice-mpls/splice/controller"
 	"github.com/splice-mpls/splice/controller/config"
@@ -34,9 +36,10 @@ func check(path string, out io.Writer) error {
 func serve(path string) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	// Losing the terminal, or the reader of the log, is no reason to drop sessions.
-	signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
+	context.AfterFunc(ctx, stop)   // a second signal ends the process at once
+	signal.Ignore(syscall.SIGPIPE) // losing the reader of the log is no reason to drop sessions
+	hangUps := make(chan os.Signal, 1)
+	signal.Notify(hangUps, syscall.SIGHUP)
 
 	options, err := load(path)
 	if err != nil {
@@ -45,10 +48,17 @@ func serve(path string) error {
 	if options.Host, err = linux.New(); err != nil {
 		return err
 	}
-	options.Log = newLogger(os.Stderr, options.Config.LogLevel)
+	options.LogLevel = zap.NewAtomicLevelAt(options.Config.LogLevel)
+	options.Log = newLogger(os.Stderr, options.LogLevel)
+	options.Load = func() (config.Config, error) { return config.Load(path) }
 	router, err := controller.New(options)
 	if err != nil {
 		return err
 	}
+	go func() {
+		for range hangUps {
+			_ = router.Reload(ctx) // it logs the outcome
+		}
+	}()
 	return router.Run(ctx)
 }

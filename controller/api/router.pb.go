@@ -1209,7 +1209,7 @@ var File_splice_v1_router_proto protoreflect.FileDescriptor
 
 const file_splice_v1_router_proto_rawDesc = "" +
 	"\n" +
-	"\x16splice/v1/router.proto\x12\tsplice.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17splice/v1/binding.proto\x1a\x16splice/v1/device.proto\x1a\x18splice/v1/neighbor.proto\x1a\x19splice/v1/operation.proto\x1a\x15splice/v1/range.proto\"\x12\n" +
+	"\x16splice/v1/router.proto\x12\tsplice.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17splice/v1/binding.proto\x1a\x16splice/v1/device.proto\x1a\x18splice/v1/neighbor.proto\x1a\x19splice/v1/operation.proto\x1a\x15splice/v1/range.proto\x1a\x16splice/v1/reload.proto\"\x12\n" +
 	"\x10GetStatusRequest\"\xc1\a\n" +
 	"\x11GetStatusResponse\x12\x1b\n" +
 	"\trouter_id\x18\x01 \x01(\tR\brouterId\x12+\n" +
@@ -1294,7 +1294,7 @@ const file_splice_v1_router_proto_rawDesc = "" +
 	"\tRetention\x12\x19\n" +
 	"\x15RETENTION_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11RETENTION_LIBERAL\x10\x01\x12\x1a\n" +
-	"\x16RETENTION_CONSERVATIVE\x10\x022\xac\n" +
+	"\x16RETENTION_CONSERVATIVE\x10\x022\xeb\n" +
 	"\n" +
 	"\rRouterService\x12F\n" +
 	"\tGetStatus\x12\x1b.splice.v1.GetStatusRequest\x1a\x1c.splice.v1.GetStatusResponse\x12U\n" +
@@ -1308,7 +1308,8 @@ const file_splice_v1_router_proto_rawDesc = "" +
 	"\x0fRefreshNeighbor\x12!.splice.v1.RefreshNeighborRequest\x1a\".splice.v1.RefreshNeighborResponse\x12I\n" +
 	"\n" +
 	"ListRanges\x12\x1c.splice.v1.ListRangesRequest\x1a\x1d.splice.v1.ListRangesResponse\x12L\n" +
-	"\vChangeRange\x12\x1d.splice.v1.ChangeRangeRequest\x1a\x1e.splice.v1.ChangeRangeResponse\x12R\n" +
+	"\vChangeRange\x12\x1d.splice.v1.ChangeRangeRequest\x1a\x1e.splice.v1.ChangeRangeResponse\x12=\n" +
+	"\x06Reload\x12\x18.splice.v1.ReloadRequest\x1a\x19.splice.v1.ReloadResponse\x12R\n" +
 	"\rGetDeviceTime\x12\x1f.splice.v1.GetDeviceTimeRequest\x1a .splice.v1.GetDeviceTimeResponse\x12U\n" +
 	"\x0ePingFromDevice\x12 .splice.v1.PingFromDeviceRequest\x1a!.splice.v1.PingFromDeviceResponse\x12O\n" +
 	"\fRebootDevice\x12\x1e.splice.v1.RebootDeviceRequest\x1a\x1f.splice.v1.RebootDeviceResponse\x12O\n" +
@@ -1363,18 +1364,20 @@ var file_splice_v1_router_proto_goTypes = []any{
 	(*Device)(nil),                  // 29: splice.v1.Device
 	(*ListRangesRequest)(nil),       // 30: splice.v1.ListRangesRequest
 	(*ChangeRangeRequest)(nil),      // 31: splice.v1.ChangeRangeRequest
-	(*GetDeviceTimeRequest)(nil),    // 32: splice.v1.GetDeviceTimeRequest
-	(*PingFromDeviceRequest)(nil),   // 33: splice.v1.PingFromDeviceRequest
-	(*RebootDeviceRequest)(nil),     // 34: splice.v1.RebootDeviceRequest
-	(*ResyncDeviceRequest)(nil),     // 35: splice.v1.ResyncDeviceRequest
-	(*ListLimitsRequest)(nil),       // 36: splice.v1.ListLimitsRequest
-	(*ListRangesResponse)(nil),      // 37: splice.v1.ListRangesResponse
-	(*ChangeRangeResponse)(nil),     // 38: splice.v1.ChangeRangeResponse
-	(*GetDeviceTimeResponse)(nil),   // 39: splice.v1.GetDeviceTimeResponse
-	(*PingFromDeviceResponse)(nil),  // 40: splice.v1.PingFromDeviceResponse
-	(*RebootDeviceResponse)(nil),    // 41: splice.v1.RebootDeviceResponse
-	(*ResyncDeviceResponse)(nil),    // 42: splice.v1.ResyncDeviceResponse
-	(*ListLimitsResponse)(nil),      // 43: splice.v1.ListLimitsResponse
+	(*ReloadRequest)(nil),           // 32: splice.v1.ReloadRequest
+	(*GetDeviceTimeRequest)(nil),    // 33: splice.v1.GetDeviceTimeRequest
+	(*PingFromDeviceRequest)(nil),   // 34: splice.v1.PingFromDeviceRequest
+	(*RebootDeviceRequest)(nil),     // 35: splice.v1.RebootDeviceRequest
+	(*ResyncDeviceRequest)(nil),     // 36: splice.v1.ResyncDeviceRequest
+	(*ListLimitsRequest)(nil),       // 37: splice.v1.ListLimitsRequest
+	(*ListRangesResponse)(nil),      // 38: splice.v1.ListRangesResponse
+	(*ChangeRangeResponse)(nil),     // 39: splice.v1.ChangeRangeResponse
+	(*ReloadResponse)(nil),          // 40: splice.v1.ReloadResponse
+	(*GetDeviceTimeResponse)(nil),   // 41: splice.v1.GetDeviceTimeResponse
+	(*PingFromDeviceResponse)(nil),  // 42: splice.v1.PingFromDeviceResponse
+	(*RebootDeviceResponse)(nil),    // 43: splice.v1.RebootDeviceResponse
+	(*ResyncDeviceResponse)(nil),    // 44: splice.v1.ResyncDeviceResponse
+	(*ListLimitsResponse)(nil),      // 45: splice.v1.ListLimitsResponse
 }
 var file_splice_v1_router_proto_depIdxs = []int32{
 	21, // 0: splice.v1.GetStatusResponse.started_at:type_name -> google.protobuf.Timestamp
@@ -1401,29 +1404,31 @@ var file_splice_v1_router_proto_depIdxs = []int32{
 	19, // 21: splice.v1.RouterService.RefreshNeighbor:input_type -> splice.v1.RefreshNeighborRequest
 	30, // 22: splice.v1.RouterService.ListRanges:input_type -> splice.v1.ListRangesRequest
 	31, // 23: splice.v1.RouterService.ChangeRange:input_type -> splice.v1.ChangeRangeRequest
-	32, // 24: splice.v1.RouterService.GetDeviceTime:input_type -> splice.v1.GetDeviceTimeRequest
-	33, // 25: splice.v1.RouterService.PingFromDevice:input_type -> splice.v1.PingFromDeviceRequest
-	34, // 26: splice.v1.RouterService.RebootDevice:input_type -> splice.v1.RebootDeviceRequest
-	35, // 27: splice.v1.RouterService.ResyncDevice:input_type -> splice.v1.ResyncDeviceRequest
-	36, // 28: splice.v1.RouterService.ListLimits:input_type -> splice.v1.ListLimitsRequest
-	3,  // 29: splice.v1.RouterService.GetStatus:output_type -> splice.v1.GetStatusResponse
-	6,  // 30: splice.v1.RouterService.ListInterfaces:output_type -> splice.v1.ListInterfacesResponse
-	8,  // 31: splice.v1.RouterService.GetDiscovery:output_type -> splice.v1.GetDiscoveryResponse
-	10, // 32: splice.v1.RouterService.ListNeighbors:output_type -> splice.v1.ListNeighborsResponse
-	12, // 33: splice.v1.RouterService.ListBindings:output_type -> splice.v1.ListBindingsResponse
-	14, // 34: splice.v1.RouterService.ListForwarding:output_type -> splice.v1.ListForwardingResponse
-	16, // 35: splice.v1.RouterService.ListDevices:output_type -> splice.v1.ListDevicesResponse
-	18, // 36: splice.v1.RouterService.ClearNeighbor:output_type -> splice.v1.ClearNeighborResponse
-	20, // 37: splice.v1.RouterService.RefreshNeighbor:output_type -> splice.v1.RefreshNeighborResponse
-	37, // 38: splice.v1.RouterService.ListRanges:output_type -> splice.v1.ListRangesResponse
-	38, // 39: splice.v1.RouterService.ChangeRange:output_type -> splice.v1.ChangeRangeResponse
-	39, // 40: splice.v1.RouterService.GetDeviceTime:output_type -> splice.v1.GetDeviceTimeResponse
-	40, // 41: splice.v1.RouterService.PingFromDevice:output_type -> splice.v1.PingFromDeviceResponse
-	41, // 42: splice.v1.RouterService.RebootDevice:output_type -> splice.v1.RebootDeviceResponse
-	42, // 43: splice.v1.RouterService.ResyncDevice:output_type -> splice.v1.ResyncDeviceResponse
-	43, // 44: splice.v1.RouterService.ListLimits:output_type -> splice.v1.ListLimitsResponse
-	29, // [29:45] is the sub-list for method output_type
-	13, // [13:29] is the sub-list for method input_type
+	32, // 24: splice.v1.RouterService.Reload:input_type -> splice.v1.ReloadRequest
+	33, // 25: splice.v1.RouterService.GetDeviceTime:input_type -> splice.v1.GetDeviceTimeRequest
+	34, // 26: splice.v1.RouterService.PingFromDevice:input_type -> splice.v1.PingFromDeviceRequest
+	35, // 27: splice.v1.RouterService.RebootDevice:input_type -> splice.v1.RebootDeviceRequest
+	36, // 28: splice.v1.RouterService.ResyncDevice:input_type -> splice.v1.ResyncDeviceRequest
+	37, // 29: splice.v1.RouterService.ListLimits:input_type -> splice.v1.ListLimitsRequest
+	3,  // 30: splice.v1.RouterService.GetStatus:output_type -> splice.v1.GetStatusResponse
+	6,  // 31: splice.v1.RouterService.ListInterfaces:output_type -> splice.v1.ListInterfacesResponse
+	8,  // 32: splice.v1.RouterService.GetDiscovery:output_type -> splice.v1.GetDiscoveryResponse
+	10, // 33: splice.v1.RouterService.ListNeighbors:output_type -> splice.v1.ListNeighborsResponse
+	12, // 34: splice.v1.RouterService.ListBindings:output_type -> splice.v1.ListBindingsResponse
+	14, // 35: splice.v1.RouterService.ListForwarding:output_type -> splice.v1.ListForwardingResponse
+	16, // 36: splice.v1.RouterService.ListDevices:output_type -> splice.v1.ListDevicesResponse
+	18, // 37: splice.v1.RouterService.ClearNeighbor:output_type -> splice.v1.ClearNeighborResponse
+	20, // 38: splice.v1.RouterService.RefreshNeighbor:output_type -> splice.v1.RefreshNeighborResponse
+	38, // 39: splice.v1.RouterService.ListRanges:output_type -> splice.v1.ListRangesResponse
+	39, // 40: splice.v1.RouterService.ChangeRange:output_type -> splice.v1.ChangeRangeResponse
+	40, // 41: splice.v1.RouterService.Reload:output_type -> splice.v1.ReloadResponse
+	41, // 42: splice.v1.RouterService.GetDeviceTime:output_type -> splice.v1.GetDeviceTimeResponse
+	42, // 43: splice.v1.RouterService.PingFromDevice:output_type -> splice.v1.PingFromDeviceResponse
+	43, // 44: splice.v1.RouterService.RebootDevice:output_type -> splice.v1.RebootDeviceResponse
+	44, // 45: splice.v1.RouterService.ResyncDevice:output_type -> splice.v1.ResyncDeviceResponse
+	45, // 46: splice.v1.RouterService.ListLimits:output_type -> splice.v1.ListLimitsResponse
+	30, // [30:47] is the sub-list for method output_type
+	13, // [13:30] is the sub-list for method input_type
 	13, // [13:13] is the sub-list for extension type_name
 	13, // [13:13] is the sub-list for extension extendee
 	0,  // [0:13] is the sub-list for field type_name
@@ -1439,6 +1444,7 @@ func file_splice_v1_router_proto_init() {
 	file_splice_v1_neighbor_proto_init()
 	file_splice_v1_operation_proto_init()
 	file_splice_v1_range_proto_init()
+	file_splice_v1_reload_proto_init()
 	file_splice_v1_router_proto_msgTypes[7].OneofWrappers = []any{}
 	file_splice_v1_router_proto_msgTypes[9].OneofWrappers = []any{}
 	file_splice_v1_router_proto_msgTypes[11].OneofWrappers = []any{}

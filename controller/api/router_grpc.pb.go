@@ -30,6 +30,7 @@ const (
 	RouterService_RefreshNeighbor_FullMethodName = "/splice.v1.RouterService/RefreshNeighbor"
 	RouterService_ListRanges_FullMethodName      = "/splice.v1.RouterService/ListRanges"
 	RouterService_ChangeRange_FullMethodName     = "/splice.v1.RouterService/ChangeRange"
+	RouterService_Reload_FullMethodName          = "/splice.v1.RouterService/Reload"
 	RouterService_GetDeviceTime_FullMethodName   = "/splice.v1.RouterService/GetDeviceTime"
 	RouterService_PingFromDevice_FullMethodName  = "/splice.v1.RouterService/PingFromDevice"
 	RouterService_RebootDevice_FullMethodName    = "/splice.v1.RouterService/RebootDevice"
@@ -84,6 +85,10 @@ type RouterServiceClient interface {
 	// could have, and with FAILED_PRECONDITION for one that this port cannot or
 	// that needs force. After a failure nothing has changed.
 	ChangeRange(ctx context.Context, in *ChangeRangeRequest, opts ...grpc.CallOption) (*ChangeRangeResponse, error)
+	// Reload reads the configuration file again and applies the difference. It
+	// fails with FAILED_PRECONDITION, having changed nothing, if the file has a
+	// fault or a change that takes a restart.
+	Reload(ctx context.Context, in *ReloadRequest, opts ...grpc.CallOption) (*ReloadResponse, error)
 	// GetDeviceTime reads a device's clock. This call and the next three fail
 	// with NOT_FOUND for an unknown name, and with FAILED_PRECONDITION if the
 	// device is out of reach, refuses, or does not support the operation.
@@ -234,6 +239,16 @@ func (c *routerServiceClient) ChangeRange(ctx context.Context, in *ChangeRangeRe
 	return out, nil
 }
 
+func (c *routerServiceClient) Reload(ctx context.Context, in *ReloadRequest, opts ...grpc.CallOption) (*ReloadResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ReloadResponse)
+	err := c.cc.Invoke(ctx, RouterService_Reload_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *routerServiceClient) GetDeviceTime(ctx context.Context, in *GetDeviceTimeRequest, opts ...grpc.CallOption) (*GetDeviceTimeResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(GetDeviceTimeResponse)
@@ -331,6 +346,10 @@ type RouterServiceServer interface {
 	// could have, and with FAILED_PRECONDITION for one that this port cannot or
 	// that needs force. After a failure nothing has changed.
 	ChangeRange(context.Context, *ChangeRangeRequest) (*ChangeRangeResponse, error)
+	// Reload reads the configuration file again and applies the difference. It
+	// fails with FAILED_PRECONDITION, having changed nothing, if the file has a
+	// fault or a change that takes a restart.
+	Reload(context.Context, *ReloadRequest) (*ReloadResponse, error)
 	// GetDeviceTime reads a device's clock. This call and the next three fail
 	// with NOT_FOUND for an unknown name, and with FAILED_PRECONDITION if the
 	// device is out of reach, refuses, or does not support the operation.
@@ -385,6 +404,9 @@ func (UnimplementedRouterServiceServer) ListRanges(context.Context, *ListRangesR
 }
 func (UnimplementedRouterServiceServer) ChangeRange(context.Context, *ChangeRangeRequest) (*ChangeRangeResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ChangeRange not implemented")
+}
+func (UnimplementedRouterServiceServer) Reload(context.Context, *ReloadRequest) (*ReloadResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Reload not implemented")
 }
 func (UnimplementedRouterServiceServer) GetDeviceTime(context.Context, *GetDeviceTimeRequest) (*GetDeviceTimeResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method GetDeviceTime not implemented")
@@ -606,6 +628,24 @@ func _RouterService_ChangeRange_Handler(srv interface{}, ctx context.Context, de
 	return interceptor(ctx, in, info, handler)
 }
 
+func _RouterService_Reload_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ReloadRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RouterServiceServer).Reload(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RouterService_Reload_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RouterServiceServer).Reload(ctx, req.(*ReloadRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _RouterService_GetDeviceTime_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(GetDeviceTimeRequest)
 	if err := dec(in); err != nil {
@@ -738,6 +778,10 @@ var RouterService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "ChangeRange",
 			Handler:    _RouterService_ChangeRange_Handler,
+		},
+		{
+			MethodName: "Reload",
+			Handler:    _RouterService_Reload_Handler,
 		},
 		{
 			MethodName: "GetDeviceTime",

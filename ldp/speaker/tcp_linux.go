@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"sync"
 	"syscall"
 	"unsafe"
 
@@ -20,25 +21,18 @@ const fullTTL = 255
 
 // sessionSocket opens and accepts the connections of sessions.
 type sessionSocket struct {
-	listener  net.Listener
-	passwords map[netip.Addr]ldp.Password
+	listener net.Listener
+
+	mu        sync.Mutex
+	passwords map[netip.Addr]ldp.Password // as the listener has them
 }
 
 func listenTCP(neighbors []ldp.Neighbor) (*sessionSocket, error) {
 	s := &sessionSocket{passwords: map[netip.Addr]ldp.Password{}}
-	for _, neighbor := range neighbors {
-		if neighbor.Password != "" {
-			s.passwords[neighbor.Address()] = neighbor.Password
-		}
-	}
 	// The keys are in place before the port opens, so nothing unsigned slips in.
 	config := net.ListenConfig{KeepAlive: -1, Control: func(_, _ string, raw syscall.RawConn) error {
 		return control(raw, func(fd int) error {
-			err := errors.Join(prepare(fd), unix.SetsockoptInt(fd, unix.IPPROTO_TCP, unix.TCP_SAVE_SYN, 1))
-			for addr, password := range s.passwords {
-				err = errors.Join(err, sign(fd, addr, password))
-			}
-			return err
+			return errors.Join(prepare(fd), unix.SetsockoptInt(fd, unix.IPPROTO_TCP, unix.TCP_SAVE_SYN, 1), s.rekey(fd, neighbors))
 		})
 	}}
 	config.SetMultipathTCP(false) // it rules out TCP MD5
@@ -57,7 +51,7 @@ func (s *sessionSocket) Accept() (net.Conn, error) {
 
 func (s *sessionSocket) Dial(ctx context.Context, local, remote netip.Addr) (net.Conn, error) {
 	dialer := net.Dialer{KeepAlive: -1, Control: func(_, _ string, raw syscall.RawConn) error {
-		return control(raw, func(fd int) error { return errors.Join(prepare(fd), sign(fd, remote, s.passwords[remote])) })
+		return control(raw, func(fd int) error { return errors.Join(prepare(fd), sign(fd, remote, s.password(remote))) })
 	}}
 	conn, err := dialer.DialTCP(ctx, "tcp4", netip.AddrPortFrom(local, 0), netip.AddrPortFrom(remote, wire.Port))
 	if errors.Is(err, unix.EADDRNOTAVAIL) {
@@ -81,6 +75,11 @@ func sign(fd int, remote netip.Addr, password ldp.Password) error {
 	if password == "" {
 		return nil
 	}
+	return setKey(fd, remote, password)
+}
+
+// setKey removes the key if the password is empty.
+func setKey(fd int, remote netip.Addr, password ldp.Password) error {
 	key := unix.TCPMD5Sig{Addr: unix.SockaddrStorage{Family: unix.AF_INET}}
 	copy(key.Addr.Data[2:], remote.AsSlice()) // after the port of a sockaddr_in
 	key.Keylen = uint16(copy(key.Key[:], password))

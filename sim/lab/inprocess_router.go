@@ -47,6 +47,7 @@ func (p *inProcess) startRouter(node *topology.Node) error {
 	}
 	router, err := controller.New(controller.Options{
 		Config:  settings,
+		Load:    func() (config.Config, error) { return config.Load(file) },
 		Host:    p.stacks[node],
 		Devices: devices,
 		Listen:  func(ldp.Config) (speaker.Network, error) { return p.network.Listen(node), nil },

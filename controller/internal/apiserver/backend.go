@@ -28,6 +28,8 @@ type Backend interface {
 	Entries(ctx context.Context, matches []ldp.Match) ([]Entry, error)
 	// Ranges returns the keeper of the ATM and Frame Relay label ranges.
 	Ranges() *ranges.Manager
+	// Reload reads the configuration again. After an error nothing has changed.
+	Reload(ctx context.Context) (Reloaded, error)
 	// Operator returns a device's operations, [ErrNoDevice] or [hal.ErrUnsupported].
 	Operator(device string) (hal.Operator, error)
 	// Resync reads a device back and returns what differed, or [ErrNoDevice].

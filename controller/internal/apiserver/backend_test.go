@@ -65,6 +65,8 @@ func (b *testBackend) Do(_ context.Context, f func(*ldp.Router)) error {
 
 func (*testBackend) Ranges() *ranges.Manager { return new(ranges.Manager) }
 
+func (*testBackend) Reload(context.Context) (Reloaded, error) { return Reloaded{}, nil }
+
 func (*testBackend) Started() time.Time { return time.Now().Add(-50*time.Hour - time.Minute) }
 
 func (*testBackend) Interfaces(context.Context) ([]Interface, error) {
