@@ -90,6 +90,8 @@ func TestMistakesGetOneLineAndAStatus(t *testing.T) {
 		{"up lab.yaml --switch bmv2", exitUsage, "add --netns"},
 		{"up absent.yaml", exitFailed, "absent.yaml"},
 		{"up ../../sim/lab/examples/frr.yaml", exitFailed, "edge is an FRR router"},
+		{"up ../../sim/lab/examples/line.yaml --svg absent/lab.svg", exitFailed, "--svg: open absent/lab.svg"},
+		{"up ../../sim/lab/examples/line.yaml --pcap main.go", exitFailed, "--pcap: mkdir main.go"},
 		{"switch -i veth1", exitUsage, "is not PORT@NAME"},
 		{"switch -i 255@veth1", exitUsage, "there is no port 255"},
 		{"switch -i 1@veth1 -i 2@veth1", exitUsage, "repeats"},

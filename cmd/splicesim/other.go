@@ -13,7 +13,7 @@ import (
 )
 
 func inNamespaces(lab.Switch) launcher {
-	return func(context.Context, *topology.Topology) (*lab.Lab, map[*topology.Node]string, error) {
+	return func(context.Context, *topology.Topology, lab.Options) (*lab.Lab, map[*topology.Node]string, error) {
 		return nil, nil, errors.New("only Linux has network namespaces: leave out --netns")
 	}
 }

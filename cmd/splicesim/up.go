@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/splice-mpls/splice/cmd/internal/table"
+	"github.com/splice-mpls/splice/sim/capture"
 	"github.com/splice-mpls/splice/sim/lab"
 	"github.com/splice-mpls/splice/sim/topology"
 )
@@ -18,18 +19,22 @@ import (
 const upPatience = 30 * time.Second
 
 // launcher starts a lab. It also returns the nodes' namespaces, if they have any.
-type launcher func(context.Context, *topology.Topology) (*lab.Lab, map[*topology.Node]string, error)
+type launcher func(context.Context, *topology.Topology, lab.Options) (*lab.Lab, map[*topology.Node]string, error)
 
 func upCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "up LAB.yaml",
 		Short: "Run a lab until interrupted",
 		Example: `  splicesim up sim/lab/examples/diamond.yaml
+  splicesim up sim/lab/examples/mixed.yaml --pcap captures --svg lab.svg
   sudo splicesim up sim/lab/examples/frr.yaml --netns --switch bmv2`,
 		Args: cobra.ExactArgs(1),
 	}
 	netns := command.Flags().Bool("netns", false, "run real daemons in network namespaces, which takes root and FRR")
 	switchName := command.Flags().String("switch", string(lab.Embedded), "what forwards: embedded, or with --netns bmv2")
+	var keep records
+	command.Flags().StringVar(&keep.pcap, "pcap", "", "write each link to a file in `DIR`, for Wireshark; LDP is there only with --netns")
+	command.Flags().StringVar(&keep.svg, "svg", "", "draw the lab, its negotiated ranges and a packet's labels in `FILE`")
 	command.RunE = func(command *cobra.Command, args []string) error {
 		launch := launcher(inProcess)
 		switch device := lab.Switch(*switchName); {
@@ -40,22 +45,34 @@ func upCommand() *cobra.Command {
 		case device == lab.BMv2:
 			return errors.New("bmv2 runs only in namespaces: add --netns")
 		}
-		return tried(runLab(command.Context(), command.OutOrStdout(), args[0], launch))
+		return tried(runLab(command.Context(), command.OutOrStdout(), args[0], launch, keep))
 	}
 	return command
 }
 
-func inProcess(ctx context.Context, network *topology.Topology) (*lab.Lab, map[*topology.Node]string, error) {
-	running, err := lab.Start(ctx, network, lab.Options{})
+func inProcess(ctx context.Context, network *topology.Topology, options lab.Options) (*lab.Lab, map[*topology.Node]string, error) {
+	running, err := lab.Start(ctx, network, options)
 	return running, nil, err
 }
 
-func runLab(ctx context.Context, out io.Writer, path string, launch launcher) (err error) {
+func runLab(ctx context.Context, out io.Writer, path string, launch launcher, keep records) (err error) {
 	network, err := topology.Load(path)
 	if err != nil {
 		return err
 	}
-	running, namespaces, err := launch(ctx, network)
+	if err := keep.check(); err != nil {
+		return err
+	}
+	var options lab.Options
+	if keep.pcap != "" {
+		var links *capture.Folder
+		if links, err = capture.Create(keep.pcap, network); err != nil {
+			return fmt.Errorf("--pcap: %w; name a folder that you can write to", err)
+		}
+		defer func() { err = errors.Join(err, links.Close()) }()
+		options.Observe = links.Add
+	}
+	running, namespaces, err := launch(ctx, network, options)
 	if err != nil {
 		return err
 	}
@@ -67,16 +84,20 @@ func runLab(ctx context.Context, out io.Writer, path string, launch launcher) (e
 	fmt.Fprintln(out, "\nWaiting for routes and labels...")
 	settling, cancel := context.WithTimeout(ctx, upPatience)
 	defer cancel()
+	verdict := "The lab is ready"
 	switch err := running.Settle(settling); {
 	case ctx.Err() != nil:
 		return nil
 	case err == nil:
-		fmt.Fprintln(out, "The lab is ready. Ctrl-C removes it.")
 	case settling.Err() != nil: // it stays up, to be looked into
-		fmt.Fprintf(out, "After %v, %s. Ctrl-C removes it.\n", upPatience, table.Escape(err.Error()))
+		verdict = fmt.Sprintf("After %v, %s", upPatience, table.Escape(err.Error()))
 	default:
 		return err
 	}
+	if err := keep.take(ctx, out, running, path); err != nil && ctx.Err() == nil {
+		return err
+	}
+	fmt.Fprintf(out, "%s. Ctrl-C removes it.\n", verdict)
 	<-ctx.Done()
 	return nil
 }

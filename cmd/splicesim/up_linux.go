@@ -11,12 +11,12 @@ import (
 )
 
 func inNamespaces(device lab.Switch) launcher {
-	return func(ctx context.Context, network *topology.Topology) (*lab.Lab, map[*topology.Node]string, error) {
+	return func(ctx context.Context, network *topology.Topology, common lab.Options) (*lab.Lab, map[*topology.Node]string, error) {
 		self, err := os.Executable()
 		if err != nil {
 			return nil, nil, err
 		}
-		options := lab.NamespaceOptions{Switch: device, Spliced: "spliced", Splicesim: self}
+		options := lab.NamespaceOptions{Options: common, Switch: device, Spliced: "spliced", Splicesim: self}
 		if beside, err := exec.LookPath(filepath.Join(filepath.Dir(self), options.Spliced)); err == nil {
 			options.Spliced = beside
 		}
