@@ -133,7 +133,7 @@ func (b backend) Entries(ctx context.Context, matches []ldp.Match) ([]apiserver.
 			entries[i].Failure = status.Err.Error()
 		}
 		if counters, ok := counted[status.Key]; ok {
-			entries[i].Counters = &counters
+			entries[i].Counters = new(b.cleared.since(matches[i], counters))
 		}
 	}
 	return entries, nil

@@ -19,6 +19,7 @@ import (
 	"github.com/splice-mpls/splice/controller/config"
 	"github.com/splice-mpls/splice/controller/fib"
 	"github.com/splice-mpls/splice/controller/host"
+	"github.com/splice-mpls/splice/controller/internal/lspping"
 	"github.com/splice-mpls/splice/controller/internal/ranges"
 	"github.com/splice-mpls/splice/controller/internal/synchook"
 	"github.com/splice-mpls/splice/hal"
@@ -52,6 +53,8 @@ type Controller struct {
 	resolver *resolver
 	syncHook *synchook.Hook
 	ranges   *ranges.Manager
+	pinger   *lspping.Agent
+	cleared  clearings
 	health   *health.Server
 	events   eventThrottle
 	devices  []*device
@@ -87,6 +90,7 @@ func New(options Options) (*Controller, error) {
 	}
 	c.health.SetServingStatus("", healthv1.HealthCheckResponse_NOT_SERVING)
 	c.inForce.Store(&options.Config)
+	c.pinger = lspping.New(echoRouter{backend{c}}, c.log)
 	c.resolver = newResolver(options.Host, c.log)
 	c.syncHook = synchook.New(c.log)
 	c.syncHook.SetProgram(options.Config.LDP.SyncCommand)
@@ -203,6 +207,7 @@ func (c *Controller) run(ctx context.Context, fail context.CancelCauseFunc) erro
 	speaking := newStage(context.WithoutCancel(ctx))
 	speaking.start(c.speaker.Run)
 	following.start(c.syncHook.Run)
+	following.start(c.pinger.Run)
 	following.start(func(ctx context.Context) { c.resolver.run(ctx, c.fib) })
 	following.start(func(ctx context.Context) {
 		// Any earlier, and it would delete entries for routes that it is about to hear of.

@@ -144,6 +144,9 @@ func (d *device) Received(packet hal.Packet) {
 	d.mu.Lock()
 	d.punts[packet.Reason]++
 	d.mu.Unlock()
+	if d.takeEcho(packet) {
+		return
+	}
 	if p := d.ports[packet.Port]; p != nil {
 		p.receive(packet)
 	} else if card := d.cards[packet.Port]; card != nil {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/splice-mpls/splice/controller/fib"
 	"github.com/splice-mpls/splice/controller/internal/apiserver"
+	"github.com/splice-mpls/splice/controller/internal/lspping"
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/ldp"
 )
@@ -48,6 +49,9 @@ func (b backend) PuntLimits() (all []ldp.LimitStatus) {
 			ldp.LimitStatus{Name: "other-rate", Interface: name, Value: rates.Other, Refusals: drops.Other},
 			ldp.LimitStatus{Name: "sender-rate", Interface: name, Value: rates.Sender, Refusals: drops.Sender},
 			ldp.LimitStatus{Name: "punt-queue", Interface: name, Refusals: drops.Queue})
+	}
+	if len(b.ports) > 0 {
+		all = append(all, ldp.LimitStatus{Name: "lsp-ping-rate", Value: lspping.Rate, Refusals: b.pinger.Refusals()})
 	}
 	return all
 }

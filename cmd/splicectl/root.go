@@ -23,7 +23,7 @@ type options struct {
 
 func newRoot() *cobra.Command {
 	var o options
-	root := group("splicectl", "Inspect and manage a Splice router", o.showCommand(), o.clearCommand(), o.rangeCommand(), o.deviceCommand(), o.reloadCommand())
+	root := group("splicectl", "Inspect and manage a Splice router", o.showCommand(), o.pingCommand(), o.tracerouteCommand(), o.clearCommand(), o.rangeCommand(), o.deviceCommand(), o.reloadCommand())
 	root.SilenceErrors, root.SilenceUsage = true, true // main prints one line
 	flags := root.PersistentFlags()
 	flags.StringVar(&o.socket, "api", cmp.Or(os.Getenv("SPLICE_API"), api.DefaultSocket), "the daemon's `SOCKET`, or tls://HOST:PORT; SPLICE_API sets the default")

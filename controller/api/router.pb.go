@@ -1209,7 +1209,7 @@ var File_splice_v1_router_proto protoreflect.FileDescriptor
 
 const file_splice_v1_router_proto_rawDesc = "" +
 	"\n" +
-	"\x16splice/v1/router.proto\x12\tsplice.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17splice/v1/binding.proto\x1a\x16splice/v1/device.proto\x1a\x18splice/v1/neighbor.proto\x1a\x19splice/v1/operation.proto\x1a\x15splice/v1/range.proto\x1a\x16splice/v1/reload.proto\"\x12\n" +
+	"\x16splice/v1/router.proto\x12\tsplice.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17splice/v1/binding.proto\x1a\x16splice/v1/device.proto\x1a\x18splice/v1/neighbor.proto\x1a\x19splice/v1/operation.proto\x1a\x14splice/v1/ping.proto\x1a\x15splice/v1/range.proto\x1a\x16splice/v1/reload.proto\"\x12\n" +
 	"\x10GetStatusRequest\"\xc1\a\n" +
 	"\x11GetStatusResponse\x12\x1b\n" +
 	"\trouter_id\x18\x01 \x01(\tR\brouterId\x12+\n" +
@@ -1294,8 +1294,7 @@ const file_splice_v1_router_proto_rawDesc = "" +
 	"\tRetention\x12\x19\n" +
 	"\x15RETENTION_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11RETENTION_LIBERAL\x10\x01\x12\x1a\n" +
-	"\x16RETENTION_CONSERVATIVE\x10\x022\xeb\n" +
-	"\n" +
+	"\x16RETENTION_CONSERVATIVE\x10\x022\xfc\v\n" +
 	"\rRouterService\x12F\n" +
 	"\tGetStatus\x12\x1b.splice.v1.GetStatusRequest\x1a\x1c.splice.v1.GetStatusResponse\x12U\n" +
 	"\x0eListInterfaces\x12 .splice.v1.ListInterfacesRequest\x1a!.splice.v1.ListInterfacesResponse\x12O\n" +
@@ -1305,7 +1304,9 @@ const file_splice_v1_router_proto_rawDesc = "" +
 	"\x0eListForwarding\x12 .splice.v1.ListForwardingRequest\x1a!.splice.v1.ListForwardingResponse0\x01\x12L\n" +
 	"\vListDevices\x12\x1d.splice.v1.ListDevicesRequest\x1a\x1e.splice.v1.ListDevicesResponse\x12R\n" +
 	"\rClearNeighbor\x12\x1f.splice.v1.ClearNeighborRequest\x1a .splice.v1.ClearNeighborResponse\x12X\n" +
-	"\x0fRefreshNeighbor\x12!.splice.v1.RefreshNeighborRequest\x1a\".splice.v1.RefreshNeighborResponse\x12I\n" +
+	"\x0fRefreshNeighbor\x12!.splice.v1.RefreshNeighborRequest\x1a\".splice.v1.RefreshNeighborResponse\x12E\n" +
+	"\bPingPath\x12\x1a.splice.v1.PingPathRequest\x1a\x1b.splice.v1.PingPathResponse0\x01\x12H\n" +
+	"\tTracePath\x12\x1b.splice.v1.TracePathRequest\x1a\x1c.splice.v1.TracePathResponse0\x01\x12I\n" +
 	"\n" +
 	"ListRanges\x12\x1c.splice.v1.ListRangesRequest\x1a\x1d.splice.v1.ListRangesResponse\x12L\n" +
 	"\vChangeRange\x12\x1d.splice.v1.ChangeRangeRequest\x1a\x1e.splice.v1.ChangeRangeResponse\x12=\n" +
@@ -1362,22 +1363,26 @@ var file_splice_v1_router_proto_goTypes = []any{
 	(*Fec)(nil),                     // 27: splice.v1.Fec
 	(*ForwardingEntry)(nil),         // 28: splice.v1.ForwardingEntry
 	(*Device)(nil),                  // 29: splice.v1.Device
-	(*ListRangesRequest)(nil),       // 30: splice.v1.ListRangesRequest
-	(*ChangeRangeRequest)(nil),      // 31: splice.v1.ChangeRangeRequest
-	(*ReloadRequest)(nil),           // 32: splice.v1.ReloadRequest
-	(*GetDeviceTimeRequest)(nil),    // 33: splice.v1.GetDeviceTimeRequest
-	(*PingFromDeviceRequest)(nil),   // 34: splice.v1.PingFromDeviceRequest
-	(*RebootDeviceRequest)(nil),     // 35: splice.v1.RebootDeviceRequest
-	(*ResyncDeviceRequest)(nil),     // 36: splice.v1.ResyncDeviceRequest
-	(*ListLimitsRequest)(nil),       // 37: splice.v1.ListLimitsRequest
-	(*ListRangesResponse)(nil),      // 38: splice.v1.ListRangesResponse
-	(*ChangeRangeResponse)(nil),     // 39: splice.v1.ChangeRangeResponse
-	(*ReloadResponse)(nil),          // 40: splice.v1.ReloadResponse
-	(*GetDeviceTimeResponse)(nil),   // 41: splice.v1.GetDeviceTimeResponse
-	(*PingFromDeviceResponse)(nil),  // 42: splice.v1.PingFromDeviceResponse
-	(*RebootDeviceResponse)(nil),    // 43: splice.v1.RebootDeviceResponse
-	(*ResyncDeviceResponse)(nil),    // 44: splice.v1.ResyncDeviceResponse
-	(*ListLimitsResponse)(nil),      // 45: splice.v1.ListLimitsResponse
+	(*PingPathRequest)(nil),         // 30: splice.v1.PingPathRequest
+	(*TracePathRequest)(nil),        // 31: splice.v1.TracePathRequest
+	(*ListRangesRequest)(nil),       // 32: splice.v1.ListRangesRequest
+	(*ChangeRangeRequest)(nil),      // 33: splice.v1.ChangeRangeRequest
+	(*ReloadRequest)(nil),           // 34: splice.v1.ReloadRequest
+	(*GetDeviceTimeRequest)(nil),    // 35: splice.v1.GetDeviceTimeRequest
+	(*PingFromDeviceRequest)(nil),   // 36: splice.v1.PingFromDeviceRequest
+	(*RebootDeviceRequest)(nil),     // 37: splice.v1.RebootDeviceRequest
+	(*ResyncDeviceRequest)(nil),     // 38: splice.v1.ResyncDeviceRequest
+	(*ListLimitsRequest)(nil),       // 39: splice.v1.ListLimitsRequest
+	(*PingPathResponse)(nil),        // 40: splice.v1.PingPathResponse
+	(*TracePathResponse)(nil),       // 41: splice.v1.TracePathResponse
+	(*ListRangesResponse)(nil),      // 42: splice.v1.ListRangesResponse
+	(*ChangeRangeResponse)(nil),     // 43: splice.v1.ChangeRangeResponse
+	(*ReloadResponse)(nil),          // 44: splice.v1.ReloadResponse
+	(*GetDeviceTimeResponse)(nil),   // 45: splice.v1.GetDeviceTimeResponse
+	(*PingFromDeviceResponse)(nil),  // 46: splice.v1.PingFromDeviceResponse
+	(*RebootDeviceResponse)(nil),    // 47: splice.v1.RebootDeviceResponse
+	(*ResyncDeviceResponse)(nil),    // 48: splice.v1.ResyncDeviceResponse
+	(*ListLimitsResponse)(nil),      // 49: splice.v1.ListLimitsResponse
 }
 var file_splice_v1_router_proto_depIdxs = []int32{
 	21, // 0: splice.v1.GetStatusResponse.started_at:type_name -> google.protobuf.Timestamp
@@ -1402,33 +1407,37 @@ var file_splice_v1_router_proto_depIdxs = []int32{
 	15, // 19: splice.v1.RouterService.ListDevices:input_type -> splice.v1.ListDevicesRequest
 	17, // 20: splice.v1.RouterService.ClearNeighbor:input_type -> splice.v1.ClearNeighborRequest
 	19, // 21: splice.v1.RouterService.RefreshNeighbor:input_type -> splice.v1.RefreshNeighborRequest
-	30, // 22: splice.v1.RouterService.ListRanges:input_type -> splice.v1.ListRangesRequest
-	31, // 23: splice.v1.RouterService.ChangeRange:input_type -> splice.v1.ChangeRangeRequest
-	32, // 24: splice.v1.RouterService.Reload:input_type -> splice.v1.ReloadRequest
-	33, // 25: splice.v1.RouterService.GetDeviceTime:input_type -> splice.v1.GetDeviceTimeRequest
-	34, // 26: splice.v1.RouterService.PingFromDevice:input_type -> splice.v1.PingFromDeviceRequest
-	35, // 27: splice.v1.RouterService.RebootDevice:input_type -> splice.v1.RebootDeviceRequest
-	36, // 28: splice.v1.RouterService.ResyncDevice:input_type -> splice.v1.ResyncDeviceRequest
-	37, // 29: splice.v1.RouterService.ListLimits:input_type -> splice.v1.ListLimitsRequest
-	3,  // 30: splice.v1.RouterService.GetStatus:output_type -> splice.v1.GetStatusResponse
-	6,  // 31: splice.v1.RouterService.ListInterfaces:output_type -> splice.v1.ListInterfacesResponse
-	8,  // 32: splice.v1.RouterService.GetDiscovery:output_type -> splice.v1.GetDiscoveryResponse
-	10, // 33: splice.v1.RouterService.ListNeighbors:output_type -> splice.v1.ListNeighborsResponse
-	12, // 34: splice.v1.RouterService.ListBindings:output_type -> splice.v1.ListBindingsResponse
-	14, // 35: splice.v1.RouterService.ListForwarding:output_type -> splice.v1.ListForwardingResponse
-	16, // 36: splice.v1.RouterService.ListDevices:output_type -> splice.v1.ListDevicesResponse
-	18, // 37: splice.v1.RouterService.ClearNeighbor:output_type -> splice.v1.ClearNeighborResponse
-	20, // 38: splice.v1.RouterService.RefreshNeighbor:output_type -> splice.v1.RefreshNeighborResponse
-	38, // 39: splice.v1.RouterService.ListRanges:output_type -> splice.v1.ListRangesResponse
-	39, // 40: splice.v1.RouterService.ChangeRange:output_type -> splice.v1.ChangeRangeResponse
-	40, // 41: splice.v1.RouterService.Reload:output_type -> splice.v1.ReloadResponse
-	41, // 42: splice.v1.RouterService.GetDeviceTime:output_type -> splice.v1.GetDeviceTimeResponse
-	42, // 43: splice.v1.RouterService.PingFromDevice:output_type -> splice.v1.PingFromDeviceResponse
-	43, // 44: splice.v1.RouterService.RebootDevice:output_type -> splice.v1.RebootDeviceResponse
-	44, // 45: splice.v1.RouterService.ResyncDevice:output_type -> splice.v1.ResyncDeviceResponse
-	45, // 46: splice.v1.RouterService.ListLimits:output_type -> splice.v1.ListLimitsResponse
-	30, // [30:47] is the sub-list for method output_type
-	13, // [13:30] is the sub-list for method input_type
+	30, // 22: splice.v1.RouterService.PingPath:input_type -> splice.v1.PingPathRequest
+	31, // 23: splice.v1.RouterService.TracePath:input_type -> splice.v1.TracePathRequest
+	32, // 24: splice.v1.RouterService.ListRanges:input_type -> splice.v1.ListRangesRequest
+	33, // 25: splice.v1.RouterService.ChangeRange:input_type -> splice.v1.ChangeRangeRequest
+	34, // 26: splice.v1.RouterService.Reload:input_type -> splice.v1.ReloadRequest
+	35, // 27: splice.v1.RouterService.GetDeviceTime:input_type -> splice.v1.GetDeviceTimeRequest
+	36, // 28: splice.v1.RouterService.PingFromDevice:input_type -> splice.v1.PingFromDeviceRequest
+	37, // 29: splice.v1.RouterService.RebootDevice:input_type -> splice.v1.RebootDeviceRequest
+	38, // 30: splice.v1.RouterService.ResyncDevice:input_type -> splice.v1.ResyncDeviceRequest
+	39, // 31: splice.v1.RouterService.ListLimits:input_type -> splice.v1.ListLimitsRequest
+	3,  // 32: splice.v1.RouterService.GetStatus:output_type -> splice.v1.GetStatusResponse
+	6,  // 33: splice.v1.RouterService.ListInterfaces:output_type -> splice.v1.ListInterfacesResponse
+	8,  // 34: splice.v1.RouterService.GetDiscovery:output_type -> splice.v1.GetDiscoveryResponse
+	10, // 35: splice.v1.RouterService.ListNeighbors:output_type -> splice.v1.ListNeighborsResponse
+	12, // 36: splice.v1.RouterService.ListBindings:output_type -> splice.v1.ListBindingsResponse
+	14, // 37: splice.v1.RouterService.ListForwarding:output_type -> splice.v1.ListForwardingResponse
+	16, // 38: splice.v1.RouterService.ListDevices:output_type -> splice.v1.ListDevicesResponse
+	18, // 39: splice.v1.RouterService.ClearNeighbor:output_type -> splice.v1.ClearNeighborResponse
+	20, // 40: splice.v1.RouterService.RefreshNeighbor:output_type -> splice.v1.RefreshNeighborResponse
+	40, // 41: splice.v1.RouterService.PingPath:output_type -> splice.v1.PingPathResponse
+	41, // 42: splice.v1.RouterService.TracePath:output_type -> splice.v1.TracePathResponse
+	42, // 43: splice.v1.RouterService.ListRanges:output_type -> splice.v1.ListRangesResponse
+	43, // 44: splice.v1.RouterService.ChangeRange:output_type -> splice.v1.ChangeRangeResponse
+	44, // 45: splice.v1.RouterService.Reload:output_type -> splice.v1.ReloadResponse
+	45, // 46: splice.v1.RouterService.GetDeviceTime:output_type -> splice.v1.GetDeviceTimeResponse
+	46, // 47: splice.v1.RouterService.PingFromDevice:output_type -> splice.v1.PingFromDeviceResponse
+	47, // 48: splice.v1.RouterService.RebootDevice:output_type -> splice.v1.RebootDeviceResponse
+	48, // 49: splice.v1.RouterService.ResyncDevice:output_type -> splice.v1.ResyncDeviceResponse
+	49, // 50: splice.v1.RouterService.ListLimits:output_type -> splice.v1.ListLimitsResponse
+	32, // [32:51] is the sub-list for method output_type
+	13, // [13:32] is the sub-list for method input_type
 	13, // [13:13] is the sub-list for extension type_name
 	13, // [13:13] is the sub-list for extension extendee
 	0,  // [0:13] is the sub-list for field type_name
@@ -1443,6 +1452,7 @@ func file_splice_v1_router_proto_init() {
 	file_splice_v1_device_proto_init()
 	file_splice_v1_neighbor_proto_init()
 	file_splice_v1_operation_proto_init()
+	file_splice_v1_ping_proto_init()
 	file_splice_v1_range_proto_init()
 	file_splice_v1_reload_proto_init()
 	file_splice_v1_router_proto_msgTypes[7].OneofWrappers = []any{}

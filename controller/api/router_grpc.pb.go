@@ -28,6 +28,8 @@ const (
 	RouterService_ListDevices_FullMethodName     = "/splice.v1.RouterService/ListDevices"
 	RouterService_ClearNeighbor_FullMethodName   = "/splice.v1.RouterService/ClearNeighbor"
 	RouterService_RefreshNeighbor_FullMethodName = "/splice.v1.RouterService/RefreshNeighbor"
+	RouterService_PingPath_FullMethodName        = "/splice.v1.RouterService/PingPath"
+	RouterService_TracePath_FullMethodName       = "/splice.v1.RouterService/TracePath"
 	RouterService_ListRanges_FullMethodName      = "/splice.v1.RouterService/ListRanges"
 	RouterService_ChangeRange_FullMethodName     = "/splice.v1.RouterService/ChangeRange"
 	RouterService_Reload_FullMethodName          = "/splice.v1.RouterService/Reload"
@@ -77,6 +79,12 @@ type RouterServiceClient interface {
 	// (RFC 5918). It fails with NOT_FOUND if the router has no such neighbour,
 	// and with FAILED_PRECONDITION if none of its sessions can do that.
 	RefreshNeighbor(ctx context.Context, in *RefreshNeighborRequest, opts ...grpc.CallOption) (*RefreshNeighborResponse, error)
+	// PingPath sends MPLS echo requests down a FEC's path, and streams what became
+	// of each. It fails with FAILED_PRECONDITION if the router has no such path.
+	PingPath(ctx context.Context, in *PingPathRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[PingPathResponse], error)
+	// TracePath streams the hops of each of a FEC's equal-cost paths, one path
+	// after the other. It fails as PingPath does.
+	TracePath(ctx context.Context, in *TracePathRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[TracePathResponse], error)
 	// ListRanges returns the label ranges of ATM and Frame Relay interfaces. It
 	// fails with NOT_FOUND if the one that is asked for is not among them.
 	ListRanges(ctx context.Context, in *ListRangesRequest, opts ...grpc.CallOption) (*ListRangesResponse, error)
@@ -219,6 +227,44 @@ func (c *routerServiceClient) RefreshNeighbor(ctx context.Context, in *RefreshNe
 	return out, nil
 }
 
+func (c *routerServiceClient) PingPath(ctx context.Context, in *PingPathRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[PingPathResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &RouterService_ServiceDesc.Streams[2], RouterService_PingPath_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[PingPathRequest, PingPathResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type RouterService_PingPathClient = grpc.ServerStreamingClient[PingPathResponse]
+
+func (c *routerServiceClient) TracePath(ctx context.Context, in *TracePathRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[TracePathResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &RouterService_ServiceDesc.Streams[3], RouterService_TracePath_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[TracePathRequest, TracePathResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type RouterService_TracePathClient = grpc.ServerStreamingClient[TracePathResponse]
+
 func (c *routerServiceClient) ListRanges(ctx context.Context, in *ListRangesRequest, opts ...grpc.CallOption) (*ListRangesResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(ListRangesResponse)
@@ -338,6 +384,12 @@ type RouterServiceServer interface {
 	// (RFC 5918). It fails with NOT_FOUND if the router has no such neighbour,
 	// and with FAILED_PRECONDITION if none of its sessions can do that.
 	RefreshNeighbor(context.Context, *RefreshNeighborRequest) (*RefreshNeighborResponse, error)
+	// PingPath sends MPLS echo requests down a FEC's path, and streams what became
+	// of each. It fails with FAILED_PRECONDITION if the router has no such path.
+	PingPath(*PingPathRequest, grpc.ServerStreamingServer[PingPathResponse]) error
+	// TracePath streams the hops of each of a FEC's equal-cost paths, one path
+	// after the other. It fails as PingPath does.
+	TracePath(*TracePathRequest, grpc.ServerStreamingServer[TracePathResponse]) error
 	// ListRanges returns the label ranges of ATM and Frame Relay interfaces. It
 	// fails with NOT_FOUND if the one that is asked for is not among them.
 	ListRanges(context.Context, *ListRangesRequest) (*ListRangesResponse, error)
@@ -398,6 +450,12 @@ func (UnimplementedRouterServiceServer) ClearNeighbor(context.Context, *ClearNei
 }
 func (UnimplementedRouterServiceServer) RefreshNeighbor(context.Context, *RefreshNeighborRequest) (*RefreshNeighborResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method RefreshNeighbor not implemented")
+}
+func (UnimplementedRouterServiceServer) PingPath(*PingPathRequest, grpc.ServerStreamingServer[PingPathResponse]) error {
+	return status.Error(codes.Unimplemented, "method PingPath not implemented")
+}
+func (UnimplementedRouterServiceServer) TracePath(*TracePathRequest, grpc.ServerStreamingServer[TracePathResponse]) error {
+	return status.Error(codes.Unimplemented, "method TracePath not implemented")
 }
 func (UnimplementedRouterServiceServer) ListRanges(context.Context, *ListRangesRequest) (*ListRangesResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ListRanges not implemented")
@@ -591,6 +649,28 @@ func _RouterService_RefreshNeighbor_Handler(srv interface{}, ctx context.Context
 	}
 	return interceptor(ctx, in, info, handler)
 }
+
+func _RouterService_PingPath_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(PingPathRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(RouterServiceServer).PingPath(m, &grpc.GenericServerStream[PingPathRequest, PingPathResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type RouterService_PingPathServer = grpc.ServerStreamingServer[PingPathResponse]
+
+func _RouterService_TracePath_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(TracePathRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(RouterServiceServer).TracePath(m, &grpc.GenericServerStream[TracePathRequest, TracePathResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type RouterService_TracePathServer = grpc.ServerStreamingServer[TracePathResponse]
 
 func _RouterService_ListRanges_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(ListRangesRequest)
@@ -813,6 +893,16 @@ var RouterService_ServiceDesc = grpc.ServiceDesc{
 		{
 			StreamName:    "ListForwarding",
 			Handler:       _RouterService_ListForwarding_Handler,
+			ServerStreams: true,
+		},
+		{
+			StreamName:    "PingPath",
+			Handler:       _RouterService_PingPath_Handler,
+			ServerStreams: true,
+		},
+		{
+			StreamName:    "TracePath",
+			Handler:       _RouterService_TracePath_Handler,
 			ServerStreams: true,
 		},
 	},

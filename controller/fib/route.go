@@ -17,6 +17,9 @@ func (f *FIB) setRoute(intent ldp.Intent) {
 		f.routes.Insert(prefix, intent.Paths)
 	}
 	f.planPrefix(prefix)
+	if prefix.Overlaps(loopback) {
+		f.planPrefix(loopback)
+	}
 	if !prefix.IsSingleIP() {
 		for neighbor := range f.neighbors.Subnets(prefix) {
 			f.planPrefix(neighbor)
@@ -70,6 +73,10 @@ func (f *FIB) planPrefix(prefix netip.Prefix) {
 
 // pathsTo returns where a prefix's packets go, and whether it needs an entry.
 func (f *FIB) pathsTo(prefix netip.Prefix) (paths []ldp.Path, wanted bool) {
+	if prefix == loopback {
+		_, covered := f.routes.LookupPrefix(loopback)
+		return nil, covered
+	}
 	if prefix.IsSingleIP() {
 		if f.local[prefix.Addr()] {
 			return nil, true

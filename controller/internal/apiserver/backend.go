@@ -15,6 +15,8 @@ import (
 // from many goroutines, never from the router's, and what they return belongs
 // to the caller.
 type Backend interface {
+	Paths
+
 	// Do runs f on the router's goroutine and waits for it.
 	Do(ctx context.Context, f func(*ldp.Router)) error
 	// Started returns when the controller started.

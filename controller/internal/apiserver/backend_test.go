@@ -20,6 +20,8 @@ import (
 
 // testBackend is the network's middle router, with made-up devices.
 type testBackend struct {
+	Paths // tested on whole labs
+
 	mu sync.Mutex
 	*network
 	turnsLeft int // until the router stops

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/openconfig/gnoi/healthz"
+	"github.com/openconfig/gnoi/mpls"
 	"github.com/openconfig/gnoi/system"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
@@ -28,6 +29,7 @@ func New(backend Backend) *Server { return &Server{backend: backend} }
 // Register adds the API's services to server.
 func (s *Server) Register(server *grpc.Server) {
 	api.RegisterRouterServiceServer(server, s)
+	mpls.RegisterMPLSServer(server, mplsService{server: s})
 	system.RegisterSystemServer(server, clock{})
 	healthz.RegisterHealthzServer(server, checkup{backend: s.backend})
 }
