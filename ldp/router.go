@@ -112,6 +112,14 @@ func (r *Router) Output() Output {
 	return out
 }
 
+// Recycle lets the router use the memory of an output again.
+func (r *Router) Recycle(out Output) {
+	const mostKept = 8192
+	if r.out.Intents == nil && cap(out.Intents) <= mostKept {
+		r.out.Intents = out.Intents[:0]
+	}
+}
+
 // Shutdown ends every session and stops discovery. It leaves forwarding as it
 // is. The peers are sent a Shutdown notification, unless with graceful restart
 // they are to wait. Only Output may be called after it.

@@ -20,7 +20,7 @@ const (
 	readTimeout  = 5 * time.Minute
 )
 
-// device carries out what its tables ask for, one operation at a time.
+// device carries out what its tables ask for.
 type device struct {
 	Device
 	fib        *FIB
@@ -32,7 +32,7 @@ type device struct {
 	connected bool
 	stale     bool // it must be read back before anything more is written
 	reading   bool
-	writing   bool
+	writing   int // batches under way
 	rereads   backoff
 	retries   backoff
 	audit     *time.Timer
@@ -88,21 +88,35 @@ func answerAll(resyncs []chan<- readBack, outcome readBack) {
 	}
 }
 
-// advance starts the next operation, if one is due and none is under way.
+// advance starts whatever operations are due.
 func (d *device) advance(ctx context.Context) {
 	switch {
-	case !d.connected || d.reading || d.writing || d.rereads.running():
+	case !d.connected || d.reading || d.rereads.running():
 	case d.stale:
-		if d.fib.mayRead(d) {
+		if d.writing == 0 && d.fib.mayRead(d) {
 			d.read(ctx)
 		}
 	case d.fib.takeover == nil:
-		if updates := d.tables.Next(); len(updates) > 0 {
-			d.write(ctx, updates)
-		} else {
+		for d.writing < d.window() {
+			batch := d.tables.Next()
+			if batch == nil {
+				break
+			}
+			d.write(ctx, batch)
+		}
+		if d.writing == 0 {
 			d.rest()
 		}
 	}
+}
+
+// window is how many batches may be under way. A second keeps a switch busy while
+// the first is seen to; a card's line is too slow for that to matter.
+func (d *device) window() int {
+	if d.Card != nil {
+		return 1
+	}
+	return 2
 }
 
 // operate runs work beside the FIB's goroutine, and then what it returns on it.
@@ -152,8 +166,9 @@ func (d *device) adopt(entries []hal.Entry) Drift {
 	return drift
 }
 
-func (d *device) write(ctx context.Context, updates []hal.Update) {
-	d.writing = true
+func (d *device) write(ctx context.Context, batch *reconcile.Batch) {
+	updates := batch.Updates
+	d.writing++
 	d.writes += uint64(len(updates))
 	d.operate(ctx, applyTimeout, func(ctx context.Context) func() {
 		results, err := d.Driver.Apply(ctx, updates)
@@ -161,10 +176,10 @@ func (d *device) write(ctx context.Context, updates []hal.Update) {
 			err = fmt.Errorf("%d results for %d updates", len(results), len(updates))
 		}
 		return func() {
-			d.writing = false
+			d.writing--
 			if err != nil {
 				d.doubt(fmt.Errorf("writing: %w", err))
-			} else if d.tables.Finish(results) {
+			} else if d.tables.Finish(batch, results) {
 				d.doubt(errors.New("its entries were changed by someone else"))
 			}
 		}
@@ -200,9 +215,9 @@ func (d *device) rest() {
 }
 
 // Answered implements [reconcile.Observer].
-func (d *device) Answered(key hal.Key) {
-	if err := d.tables.State(key).Err; err != nil {
-		d.lastError = err
+func (d *device) Answered(key hal.Key, failure error) {
+	if failure != nil {
+		d.lastError = failure
 	}
 	d.fib.wake(watchKey{d, key})
 	if key.Table == hal.Labels {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"net/netip"
+	"slices"
 	"sync"
 	"time"
 
@@ -150,22 +151,15 @@ func (f *FIB) Run(ctx context.Context) {
 }
 
 func (f *FIB) step(ctx context.Context) {
-	mail := f.inbox.take()
+	// A read-back makes strays of whatever is not yet known to be wanted.
+	mail := f.inbox.take(slices.ContainsFunc(f.devices, func(d *device) bool { return !d.known() }))
 	for _, event := range mail.events {
 		event()
 	}
-	if len(mail.intents) > 0 && f.options.Record != nil {
-		f.options.Record(mail.intents)
+	for _, intents := range mail.intents {
+		f.plan(intents)
 	}
-	for _, intent := range mail.intents {
-		switch {
-		case f.admit(intent):
-		case intent.Match.Label == label.None:
-			f.setRoute(intent)
-		default:
-			f.setLabel(intent)
-		}
-	}
+	f.inbox.giveBack(mail.intents)
 	f.advanceWoken()
 	f.finishTakeover()
 	for _, d := range f.devices {
@@ -176,10 +170,25 @@ func (f *FIB) step(ctx context.Context) {
 	}
 	if len(f.results) > 0 {
 		f.options.Confirm(f.results)
-		f.results = nil
+		f.results = f.results[:0]
 	}
 	for _, question := range mail.questions {
 		question()
+	}
+}
+
+func (f *FIB) plan(intents []ldp.Intent) {
+	if f.options.Record != nil {
+		f.options.Record(intents)
+	}
+	for _, intent := range intents {
+		switch {
+		case f.admit(intent):
+		case intent.Match.Label == label.None:
+			f.setRoute(intent)
+		default:
+			f.setLabel(intent)
+		}
 	}
 }
 

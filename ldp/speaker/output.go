@@ -36,6 +36,7 @@ func (s *Speaker) carryOut(out ldp.Output) {
 	if len(out.Events) > 0 {
 		s.handler.Events(out.Events)
 	}
+	s.router.Recycle(out)
 }
 
 // sendHello reports a failure once, not at every Hello interval.

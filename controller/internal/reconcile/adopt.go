@@ -21,14 +21,16 @@ type Drift struct {
 // already says what is wanted.
 func (t *Tables) Adopt(entries []hal.Entry) Drift {
 	before := t.ledger
-	t.ledger = newLedger(len(entries))
+	t.ledger = newLedger()
 	for _, entry := range entries {
 		t.setHave(t.row(entry.Key()), entry)
 		t.hold(entry)
 	}
-	for _, w := range before.batch {
-		if t.entryAt(w.row.key) == w.entry {
-			w.row.have = w.entry
+	for _, batch := range before.unanswered {
+		for _, w := range batch.writes {
+			if t.entryAt(w.row.key) == w.entry {
+				w.row.have = w.entry
+			}
 		}
 	}
 
@@ -41,7 +43,7 @@ func (t *Tables) Adopt(entries []hal.Entry) Drift {
 	// Entries for the host go first, so that a table which is too small does
 	// not cut the router itself off.
 	for _, toHost := range []bool{true, false} {
-		for _, r := range before.rows {
+		for _, r := range before.rows.all() {
 			forHost := r.key.Table == hal.Controls || actionOf(r.want).Verb == hal.ToHost
 			if r.want != nil && r.key.Table >= hal.Routes && forHost == toHost {
 				t.want(regrouped(r.want, formerly))
@@ -52,7 +54,7 @@ func (t *Tables) Adopt(entries []hal.Entry) Drift {
 		t.retire(g)
 	}
 	drift := t.driftFrom(&before)
-	for _, r := range t.rows {
+	for _, r := range t.rows.all() {
 		if r.want == nil {
 			t.review(r)
 		}
@@ -70,12 +72,12 @@ func regrouped(entry hal.Entry, formerly map[hal.GroupID]*group) hal.Entry {
 }
 
 func (l *ledger) driftFrom(before *ledger) (drift Drift) {
-	for key, r := range before.rows {
+	for key, r := range before.rows.all() {
 		if r.have != nil && r.want != nil && l.entryAt(key) == nil {
 			drift.Missing++
 		}
 	}
-	for key, r := range l.rows {
+	for key, r := range l.rows.all() {
 		switch left := before.entryAt(key); {
 		case r.have == nil || r.have == left || r.have == r.want:
 		case r.want == nil && left == nil:
@@ -159,7 +161,7 @@ func (t *Tables) renumber(all []shared, c claims) {
 	})
 	for _, s := range all {
 		table, equals := s.entry().Key().Table, c.byContent[contentOf(s.entry())]
-		free := func(id uint32) bool { return t.rows[hal.Key{Table: table, ID: id}].want == nil }
+		free := func(id uint32) bool { return t.rows.get(hal.Key{Table: table, ID: id}).want == nil }
 		if i := slices.IndexFunc(equals, free); i >= 0 && s.complete {
 			*s.id = equals[i]
 		} else {

@@ -3,6 +3,7 @@ package reconcile
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/splice-mpls/splice/hal"
 )
@@ -17,36 +18,54 @@ type write struct {
 	entry hal.Entry // nil for a delete
 }
 
-// Next returns updates that depend only on what the device has confirmed, so it
-// may take them in any order. Unless there are none, [Tables.Finish] or
-// [Tables.Adopt] must come before the next call.
-func (t *Tables) Next() []hal.Update {
-	for i := range t.due {
-		t.fillBatch(&t.due[i])
-	}
-	updates := make([]hal.Update, len(t.batch))
-	for i, w := range t.batch {
-		switch {
-		case w.entry == nil:
-			updates[i] = hal.Update{Operation: hal.Delete, Entry: w.row.have}
-		case w.row.have == nil:
-			updates[i] = hal.Update{Operation: hal.Insert, Entry: w.entry}
-		default:
-			updates[i] = hal.Update{Operation: hal.Modify, Entry: w.entry}
-		}
-	}
-	return updates
+// Batch is updates that depend only on what the device has confirmed, so it may
+// take them in any order, and beside those of other batches.
+type Batch struct {
+	Updates []hal.Update
+	writes  []write
 }
 
-func (t *Tables) fillBatch(due *queue) {
-	for due.first != nil && len(t.batch) < batchSize {
+// Next returns the next batch, or nil. While one is unanswered, it gives only a
+// full one, so that small changes gather. [Tables.Finish] or [Tables.Adopt] ends it.
+func (t *Tables) Next() *Batch {
+	due := 0
+	for i := range t.due {
+		due += t.due[i].length
+	}
+	if due == 0 || due < batchSize && len(t.unanswered) > 0 {
+		return nil
+	}
+	batch := &Batch{make([]hal.Update, 0, min(due, batchSize)), make([]write, 0, min(due, batchSize))}
+	for i := range t.due {
+		t.fill(batch, &t.due[i])
+	}
+	if len(batch.writes) == 0 {
+		return nil
+	}
+	t.unanswered = append(t.unanswered, batch)
+	return batch
+}
+
+func (r *row) update() hal.Update {
+	switch {
+	case r.want == nil:
+		return hal.Update{Operation: hal.Delete, Entry: r.have}
+	case r.have == nil:
+		return hal.Update{Operation: hal.Insert, Entry: r.want}
+	default:
+		return hal.Update{Operation: hal.Modify, Entry: r.want}
+	}
+}
+
+func (t *Tables) fill(batch *Batch, due *queue) {
+	for due.first != nil && len(batch.writes) < batchSize {
 		r := due.first
 		switch obstacle := t.obstacle(r); {
 		case obstacle == nil:
 			r.leave()
 			r.writing = true
 			t.hold(r.want)
-			t.batch = append(t.batch, write{r, r.want})
+			batch.Updates, batch.writes = append(batch.Updates, r.update()), append(batch.writes, write{r, r.want})
 		case obstacle.err == nil:
 			return // it is being written, and the rest of the queue is likely to need it too
 		default:
@@ -61,7 +80,7 @@ func (t *Tables) fillBatch(due *queue) {
 // obstacle returns a row that is not done and that r would begin to point at.
 func (l *ledger) obstacle(r *row) *row {
 	for key := range targets(r.want) {
-		if target := l.rows[key]; !target.done() && !pointsAt(r.have, key) {
+		if target := l.rows.get(key); !target.done() && !pointsAt(r.have, key) {
 			return target
 		}
 	}
@@ -77,11 +96,11 @@ func pointsAt(entry hal.Entry, key hal.Key) bool {
 	return false
 }
 
-// Finish takes the device's results for the last batch. It reports whether
+// Finish takes the device's results for a batch. It reports whether
 // they show that the device holds something other than was thought.
-func (t *Tables) Finish(results []error) (surprised bool) {
+func (t *Tables) Finish(batch *Batch, results []error) (surprised bool) {
 	var room, recovered [tableCount]int
-	for i, w := range t.batch {
+	for i, w := range batch.writes {
 		r, err := w.row, results[i]
 		if w.entry == nil && errors.Is(err, hal.ErrNotFound) {
 			err = nil
@@ -99,8 +118,7 @@ func (t *Tables) Finish(results []error) (surprised bool) {
 		}
 		t.accept(w)
 	}
-	clear(t.batch)
-	t.batch = t.batch[:0]
+	t.unanswered = slices.DeleteFunc(t.unanswered, func(other *Batch) bool { return other == batch })
 	// Each retry that works earns two more, so a device that has recovered
 	// catches up fast, while one that has not is never sent the whole backlog.
 	for table := range tableCount {
@@ -116,7 +134,7 @@ func (t *Tables) accept(w write) {
 	w.row.writing = false
 	t.review(w.row)
 	t.release(former)
-	t.observer.Answered(w.row.key)
+	t.observer.Answered(w.row.key, nil)
 }
 
 func (t *Tables) refuse(w write, err error) {
@@ -125,7 +143,7 @@ func (t *Tables) refuse(w write, err error) {
 	switch {
 	case r.want != w.entry: // the refusal is of a wish that has been replaced
 		t.review(r)
-		t.observer.Answered(r.key)
+		t.observer.Answered(r.key, nil)
 	case errors.Is(err, hal.ErrFull):
 		t.fail(r, &t.full[r.key.Table], err)
 	default:
@@ -137,7 +155,7 @@ func (t *Tables) refuse(w write, err error) {
 func (t *Tables) fail(r *row, waiting *queue, err error) {
 	r.err = err
 	waiting.push(r)
-	t.observer.Answered(r.key)
+	t.observer.Answered(r.key, err)
 }
 
 // Retry gives the entries that failed longest ago another turn.

@@ -24,32 +24,32 @@ func (r *row) done() bool { return !r.writing && r.want == r.have }
 // ledger is every row, and the queues that hold those that are not done. A
 // read-back starts a new one.
 type ledger struct {
-	rows      map[hal.Key]*row
+	rows      rowIndex
 	installed [tableCount]int
 	ids       [hal.Routes]idPool
 
-	due     [hal.Routes + 1]queue // the tables that nothing points at share the last
-	batch   []write
-	full    [tableCount]queue // refused for lack of room
-	refused [tableCount]queue // refused for another reason
-	behind  map[*row]*queue   // held up by a row that failed
+	due        [hal.Routes + 1]queue // the tables that nothing points at share the last
+	unanswered []*Batch
+	full       [tableCount]queue // refused for lack of room
+	refused    [tableCount]queue // refused for another reason
+	behind     map[*row]*queue   // held up by a row that failed
 }
 
-func newLedger(size int) ledger {
-	return ledger{rows: make(map[hal.Key]*row, size), behind: map[*row]*queue{}}
+func newLedger() ledger {
+	return ledger{rows: newRowIndex(), behind: map[*row]*queue{}}
 }
 
 func (l *ledger) row(key hal.Key) *row {
-	r := l.rows[key]
+	r := l.rows.get(key)
 	if r == nil {
 		r = &row{key: key}
-		l.rows[key] = r
+		l.rows.add(r)
 	}
 	return r
 }
 
 func (l *ledger) entryAt(key hal.Key) hal.Entry {
-	if r := l.rows[key]; r != nil {
+	if r := l.rows.get(key); r != nil {
 		return r.have
 	}
 	return nil
@@ -99,7 +99,7 @@ func (l *ledger) schedule(r *row) { l.due[min(r.key.Table, hal.Routes)].push(r) 
 
 func (l *ledger) drop(r *row) {
 	r.leave()
-	delete(l.rows, r.key)
+	l.rows.remove(r.key)
 	if table := r.key.Table; table == hal.NextHops || table == hal.Groups {
 		l.ids[table].release(r.key.ID)
 	}
@@ -129,7 +129,7 @@ func (p *idPool) next() (id uint32) {
 // unusedID returns an ID that nothing wanted or installed has or points at.
 func (l *ledger) unusedID(table hal.Table) uint32 {
 	for {
-		if id := l.ids[table].next(); l.rows[hal.Key{Table: table, ID: id}] == nil {
+		if id := l.ids[table].next(); l.rows.get(hal.Key{Table: table, ID: id}) == nil {
 			return id
 		}
 	}

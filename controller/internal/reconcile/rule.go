@@ -45,7 +45,7 @@ func (t *Tables) Put(entry hal.Entry) { t.want(entry) }
 
 // Remove undoes [Tables.Set] or [Tables.Put].
 func (t *Tables) Remove(key hal.Key) {
-	if r := t.rows[key]; r != nil && r.want != nil {
+	if r := t.rows.get(key); r != nil && r.want != nil {
 		t.replace(r, nil)
 	}
 }

@@ -128,7 +128,7 @@ func (t *Tables) retire(g *group) {
 	if g.rules > 0 {
 		return
 	}
-	r := t.rows[hal.Key{Table: hal.Groups, ID: g.id}]
+	r := t.rows.get(hal.Key{Table: hal.Groups, ID: g.id})
 	if r.users > 0 {
 		return
 	}
@@ -139,7 +139,7 @@ func (t *Tables) retire(g *group) {
 		delete(h.groups, g)
 		if len(h.groups) == 0 && t.hops[h.neighbor] == h { // a hop may fill two slots
 			delete(t.hops, h.neighbor)
-			t.setWant(t.rows[hal.Key{Table: hal.NextHops, ID: h.id}], nil)
+			t.setWant(t.rows.get(hal.Key{Table: hal.NextHops, ID: h.id}), nil)
 		}
 	}
 }
@@ -154,7 +154,7 @@ func (l *ledger) hold(entry hal.Entry) {
 // release undoes hold.
 func (t *Tables) release(entry hal.Entry) {
 	for key := range targets(entry) {
-		r := t.rows[key]
+		r := t.rows.get(key)
 		if r.users--; r.users > 0 {
 			continue
 		}

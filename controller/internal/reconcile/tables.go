@@ -10,8 +10,8 @@ import (
 
 // Observer hears from [Tables]. Its methods may read the tables but not change them.
 type Observer interface {
-	// Answered says that a write of key succeeded or failed; see [Tables.State].
-	Answered(key hal.Key)
+	// Answered says that a write of key succeeded or failed.
+	Answered(key hal.Key, failure error)
 	// Using says that entries have begun to lead to a neighbour.
 	Using(Neighbor)
 }
@@ -34,7 +34,7 @@ type Tables struct {
 func New(observer Observer) *Tables {
 	return &Tables{
 		observer:  observer,
-		ledger:    newLedger(0),
+		ledger:    newLedger(),
 		ports:     map[hal.PortID]port{},
 		macs:      map[Neighbor]hal.MAC{},
 		hops:      map[Neighbor]*hop{},
@@ -52,7 +52,7 @@ type State struct {
 
 // State returns the state of key.
 func (t *Tables) State(key hal.Key) State {
-	r := t.rows[key]
+	r := t.rows.get(key)
 	if r == nil {
 		return State{Done: true}
 	}
@@ -64,7 +64,9 @@ func (t *Tables) Installed(table hal.Table) int { return t.installed[table] }
 
 // Backlog counts the entries that wait for their turn, and those that failed.
 func (t *Tables) Backlog() (pending, failed int) {
-	pending = len(t.batch)
+	for _, batch := range t.unanswered {
+		pending += len(batch.writes)
+	}
 	for i := range t.due {
 		pending += t.due[i].length
 	}
