@@ -14,7 +14,7 @@ import (
 
 // The prefixes of an aggregate keep their own FECs and bindings. Those bindings
 // whose packets would be treated alike form a bundle, with one label and one
-// entry. A bundle's paths never change: a binding that needs others is withdrawn,
+// entry. A bundle's next hops and labels never change: a binding that needs others is withdrawn,
 // and so an aggregate splits just where its routes part.
 
 // bundle is a label that several bindings share.
@@ -33,7 +33,7 @@ type bundleKey struct {
 	group     group
 	requester *peer
 	lane      wire.Lane
-	paths     string
+	ways      string // the next hops and their labels
 }
 
 // group is a place in [Config].Aggregates.
@@ -68,14 +68,27 @@ func (r *Router) laneFor(f *fec, p *peer, owner *binding) wire.Lane {
 }
 
 func (r *Router) bundleKey(f *fec, b *binding) bundleKey {
-	return bundleKey{r.groupOf(f, b), b.requester(), b.lane, fmt.Sprint(r.paths(f, b))}
+	key := bundleKey{group: r.groupOf(f, b), requester: b.requester(), lane: b.lane}
+	for _, path := range r.paths(f, b) {
+		key.ways += fmt.Sprintln(path.NextHop, path.Label)
+	}
+	return key
+}
+
+// refreshBundle follows the length and the MTU of a member's path, which can
+// become known after its labels.
+func (r *Router) refreshBundle(f *fec, b *binding) {
+	if paths := r.paths(f, b); !slices.Equal(paths, b.bundle.intent.Paths) {
+		b.bundle.intent.Paths = slices.Clone(paths)
+		r.writeBundle(b.bundle)
+	}
 }
 
 // join is bind for a prefix of an aggregate.
 func (r *Router) join(f *fec, b *binding, v verdict) bool {
 	if !b.bundled() {
 		key := r.bundleKey(f, b)
-		if r.bundles[key] == nil && !r.openBundle(key, f, b) {
+		if open := r.bundles[key]; (open == nil || !r.poolOf(b).Contains(open.intent.Match.Label)) && !r.openBundle(key, f, b) {
 			return false
 		}
 		b.bundle = r.bundles[key]
@@ -83,6 +96,7 @@ func (r *Router) join(f *fec, b *binding, v verdict) bool {
 		b.bundle.live++
 	}
 	b.attributes = v.attributes
+	r.refreshBundle(f, b)
 	if r.setState(b, installing, nil); b.bundle.installed {
 		r.activate(f, b)
 	}
@@ -111,7 +125,9 @@ func (r *Router) writeBundle(shared *bundle) {
 // downstream are released, so the entry must no longer lead to them.
 func (r *Router) leave(shared *bundle) {
 	if shared.live--; shared.live == 0 {
-		delete(r.bundles, shared.key)
+		if r.bundles[shared.key] == shared { // unless a change of range has replaced it
+			delete(r.bundles, shared.key)
+		}
 		shared.intent.Paths = nil
 		r.writeBundle(shared)
 	}
@@ -162,7 +178,9 @@ func (r *Router) sendMapping(p *peer, f *fec, b *binding, m *wire.Message) wire.
 	c := p.conn
 	room := (c.terms.maxPDULength - r.config.leastPDULength() - maxOpaqueBytes) / longestElement
 	if open := c.batch; open != nil && open.bundle == b.bundle && open.attributes.equal(b.attributes) && len(open.FEC.Prefixes) < room {
-		open.FEC.Prefixes, open.RequestID = append(open.FEC.Prefixes, f.prefix()), wire.Optional[wire.MessageID]{}
+		if open.FEC.Prefixes = append(open.FEC.Prefixes, f.prefix()); notAfter(open.RequestID.Value, m.RequestID.Value) {
+			open.RequestID = m.RequestID
+		}
 		return open.ID
 	}
 	r.closeBatch(c)
@@ -171,6 +189,9 @@ func (r *Router) sendMapping(p *peer, f *fec, b *binding, m *wire.Message) wire.
 	r.wake(c)
 	return m.ID
 }
+
+// notAfter orders the IDs of one connection's messages, which may wrap.
+func notAfter(a, b wire.MessageID) bool { return int32(b-a) >= 0 }
 
 func (r *Router) closeBatch(c *conn) {
 	if open := c.batch; open != nil {

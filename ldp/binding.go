@@ -178,7 +178,9 @@ func (r *Router) activate(f *fec, b *binding) {
 
 // maintain keeps a sustained binding's entry and attributes current (LMp.22-30).
 func (r *Router) maintain(f *fec, b *binding, v verdict) {
-	r.program(f, b)
+	if r.program(f, b); b.bundled() {
+		r.refreshBundle(f, b)
+	}
 	if b.attributes.equal(v.attributes) {
 		return
 	}

@@ -78,12 +78,17 @@ func (r *Router) legFor(p *peer, f *fec, m *wire.Message, offered label.Label) *
 		return r.addLeg(f, p, nil)
 	}
 	if m.RequestID.Present {
-		return f.findLeg(p, func(l *leg) bool {
-			return (l.is(outstanding) || l.is(answered)) && l.request.id == m.RequestID.Value
-		})
-	}
-	if m.Lane != 0 { // a mapping for several prefixes cannot name each one's request
-		return f.findLeg(p, func(l *leg) bool { return (l.is(outstanding) || l.is(answered)) && l.request.lane == m.Lane })
+		named := f.findLeg(p, func(l *leg) bool { return (l.is(outstanding) || l.is(answered)) && l.request.id == m.RequestID.Value })
+		if named != nil || m.Lane == 0 {
+			return named
+		}
+		// A mapping for several prefixes names their lane, and the latest of their requests.
+		inLane := func(state requestState) *leg {
+			return f.findLeg(p, func(l *leg) bool {
+				return l.is(state) && l.request.lane == m.Lane && notAfter(l.request.id, m.RequestID.Value)
+			})
+		}
+		return cmp.Or(inLane(outstanding), inLane(answered))
 	}
 	// An update need not name the request, and some peers never do.
 	if l := f.findLeg(p, func(l *leg) bool { return l.label == offered }); l != nil {

@@ -108,6 +108,9 @@ func (r *Router) receiveLabelMessage(p *peer, m *wire.Message) {
 		r.notify(p.conn, code.About(m.Type, m.ID))
 		return
 	}
+	if m.Type == wire.LabelRelease || m.Type == wire.LabelAbort {
+		r.closeBatch(p.conn) // or it would seem to answer a later request for the same prefix
+	}
 	if m.FEC.Wildcard != wire.NoWildcard {
 		r.work += r.fecs.size
 	}

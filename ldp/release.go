@@ -28,7 +28,7 @@ func (h holder) accepts(cause wire.Status) bool {
 	case cause.MessageType == wire.LabelWithdraw:
 		return cause.MessageID == h.withdraw
 	default:
-		return h.since == 0 || int32(cause.MessageID-h.since) >= 0
+		return h.since == 0 || notAfter(h.since, cause.MessageID)
 	}
 }
 
