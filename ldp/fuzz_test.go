@@ -14,27 +14,30 @@ import (
 // The router must keep the simulation's safety rules, its other session must go
 // on working, and nothing may be left behind.
 func FuzzSession(f *testing.F) {
-	for modes := uint8(0); modes < 128; modes += 9 {
+	for modes := uint16(0); modes < 4096; modes += 197 {
 		for _, conversation := range conversations() {
-			f.Add(modes, conversation, conversation, modes/9)
+			f.Add(modes, conversation, conversation, uint8(modes))
 		}
 	}
-	f.Fuzz(func(t *testing.T, modes uint8, first, second []byte, change uint8) {
+	f.Fuzz(func(t *testing.T, modes uint16, first, second []byte, change uint8) {
 		pick := func(bit int, word string) string { return map[bool]string{true: word}[modes>>bit&1 == 1] }
 		s := newScript(t)
-		s.do("router r1 device labels=16-19", pick(0, "ordered"), pick(1, "conservative"), pick(2, "loop-detection"))
+		s.do("router r1 device labels=16-19", pick(0, "ordered"), pick(1, "conservative"), pick(2, "loop-detection"),
+			pick(7, "mtu-signalling"), pick(8, "aggregate=10.0.0.0/8"), pick(9, "graceful reconnect=5s recovery=5s"),
+			pick(10, "dual-stack prefer-ipv4"), pick(11, "loop-prevention"))
+		atm := pick(11, "atm=1/33-99")
 		s.do("router r2")
 		s.do("puppet p9")
-		s.do("link r1 r2", pick(3, "non-merge"))
-		s.do("link r1 p9", pick(4, "on-demand"), pick(5, "non-merge"))
+		s.do("link r1 r2", pick(3, "non-merge"), atm)
+		s.do("link r1 p9", pick(4, "on-demand"), pick(5, "non-merge"), atm)
 		s.do("route r2 add 10.2.0.0/24")
 		s.do("route r1 add 10.2.0.0/24 via r2")
 		s.do("route r1 add 10.9.0.0/24 via p9")
 		s.do("route r2 add 10.9.0.0/24 via r1")
-		s.do("hello p9 r1")
+		s.do("hello p9 r1", pick(10, "prefers=4"))
 		s.do("connect p9 r1")
 		if pick(6, "before the set-up") == "" {
-			s.do("send p9 r1 init on-demand +unrecognized-notification")
+			s.do("send p9 r1 init on-demand +unrecognized-notification reconnect=5s prevention", atm, pick(11, "for=192.0.2.1:2"))
 			s.do("send p9 r1 keepalive")
 		}
 
@@ -72,6 +75,7 @@ func framed(messages []byte) string {
 func conversations() (all [][]byte) {
 	fec := func(prefix string) wire.FEC { return wire.FEC{Prefixes: []netip.Prefix{netip.MustParsePrefix(prefix)}} }
 	ours, theirs, sixteen := fec("10.2.0.0/24"), fec("10.9.0.0/24"), wire.Label{Value: label.Generic(16)}
+	circuit := wire.Label{Value: label.ATM(1, 40)}
 	status := func(code wire.StatusCode) wire.Optional[wire.Status] {
 		return wire.Some(code.About(wire.LabelRequest, 4))
 	}
@@ -85,6 +89,9 @@ func conversations() (all [][]byte) {
 		{{Type: wire.Notification, Status: status(wire.NoLabelResources)}, {Type: wire.Notification, Status: status(wire.LabelResourcesAvailable)}},
 		{{Type: wire.Notification, Status: status(wire.NoRoute)}, {Type: wire.Notification, Status: status(wire.EndOfLIB), FEC: wire.AllPrefixes(wire.IPv4)}},
 		{{Type: wire.Address, Addresses: []netip.Addr{netip.MustParseAddr("100.64.1.2")}}, {Type: wire.Capability, Capabilities: []wire.CapabilityParameter{{Code: wire.TypedWildcards}}}},
+		{{Type: wire.LabelMapping, FEC: fec("2001:db8::/32"), Label: sixteen, MTU: wire.Some[uint16](1400)}, {Type: wire.LabelRequest, FEC: ours, Lane: 1}},
+		{{Type: wire.LabelMapping, FEC: theirs, Label: circuit}, {Type: wire.Query, Ignorable: true, FEC: theirs, Label: circuit, PathVector: []wire.LSRID{9}}},
+		{{Type: wire.LabelRequest, FEC: ours, Label: circuit}, {Type: wire.QueryAck, Ignorable: true, Status: status(wire.Success)}},
 		{{Type: wire.Hello, Hello: &wire.HelloParameters{HoldTime: 1, IPv4Transport: netip.MustParseAddr("192.0.2.2")}}},
 	} {
 		var encoded []byte

@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -36,6 +37,26 @@ var vectors = []struct {
 	encoded string
 	message wire.Message
 }{
+	{"dual-stack hello", "0100 0028 00000001  0400 0004 000f 0000  0403 0010 20010db8000000000000000000000001  8701 0004 60000000",
+		wire.Message{Type: wire.Hello, ID: 1, Hello: &wire.HelloParameters{
+			HoldTime: 15, IPv6Transport: netip.MustParseAddr("2001:db8::1"), Prefers: wire.Some[uint8](6),
+		}}},
+	{"init with graceful restart and loop prevention",
+		"0200 002e 00000001  0500 000e 0001 00b4 0000 0000 c0000202 0000  8503 000c 0001 0000 0001d4c0 000003e8  bf51 0004 53504c43",
+		wire.Message{
+			Type: wire.Initialization, ID: 1, Prevention: true, Restart: &wire.RestartParameters{Reconnect: 2 * time.Minute, Recovery: time.Second},
+			Session: &wire.SessionParameters{Version: 1, KeepAliveTime: 180, Receiver: wire.ID{LSR: 0xC0000202}},
+		}},
+	{"mapping with an MTU and a lane", "0400 002b 00000001  0100 0005 02 0001 08 0a  0200 0004 00000010  c601 0002 05d8  bf52 000c 53504c43 0000000000000007",
+		wire.Message{
+			Type: wire.LabelMapping, ID: 1, FEC: wire.FEC{Prefixes: []netip.Prefix{netip.MustParsePrefix("10.0.0.0/8")}},
+			Label: wire.Label{Value: label.Generic(16)}, MTU: wire.Some[uint16](1496), Lane: 7,
+		}},
+	{"query", "bf51 0021 00000001 53504c43  0100 0005 02 0001 08 0a  0201 0004 00010021  0104 0004 c0000201",
+		wire.Message{
+			Type: wire.Query, Ignorable: true, ID: 1, FEC: wire.FEC{Prefixes: []netip.Prefix{netip.MustParsePrefix("10.0.0.0/8")}},
+			Label: wire.Label{Value: label.ATM(1, 33)}, PathVector: []wire.LSRID{0xC0000201},
+		}},
 	{"hello", "0100 001c 00000001  0400 0004 002d c000  0401 0004 c0000201  0402 0004 00000007",
 		wire.Message{Type: wire.Hello, ID: 1, Hello: &wire.HelloParameters{
 			HoldTime: 45, Targeted: true, RequestTargeted: true, IPv4Transport: netip.MustParseAddr("192.0.2.1"), ConfigSequence: wire.Some[uint32](7),
