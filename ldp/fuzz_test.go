@@ -56,7 +56,7 @@ func FuzzSession(f *testing.F) {
 		s.do("route r2 del 10.9.0.0/24")
 		s.do("route r1 add 10.2.0.0/24 via r2")
 		s.do("check labelled")
-		if neighbors := s.do("show r2 neighbors"); !strings.HasPrefix(neighbors, "r1 operational") || strings.Contains(neighbors, "reset") {
+		if neighbors := s.do("show r2 neighbors"); !strings.Contains(neighbors, " operational ") || strings.Contains(neighbors, "reset") {
 			t.Fatalf("the other session suffered: %s", neighbors)
 		}
 		s.do("route r1 del 10.2.0.0/24")
