@@ -63,11 +63,12 @@ type Controller struct {
 	reloading sync.Mutex
 	inForce   atomic.Pointer[config.Config] // Options.Config, as reloads have changed it
 
-	ready    chan struct{} // closed once the fields below are set
-	stopped  chan struct{}
-	routerID netip.Addr
-	fib      *fib.FIB
-	speaker  *speaker.Speaker
+	ready         chan struct{} // closed once the fields below are set
+	stopped       chan struct{}
+	routerID      netip.Addr
+	ipv6Transport netip.Addr // zero without IPv6
+	fib           *fib.FIB
+	speaker       *speaker.Speaker
 }
 
 // New returns a router that does nothing until it is run.
@@ -193,6 +194,7 @@ func (c *Controller) run(ctx context.Context, fail context.CancelCauseFunc) erro
 	c.fib = c.newFIB(following.ctx, kept)
 	kept.entries = nil
 	c.speaker = speaker.New(router, network, handler{c})
+	c.ipv6Transport = settings.IPv6TransportAddress
 	c.health.Resume()
 	close(c.ready)
 	c.log.Info("router started", zap.Stringer("router-id", settings.RouterID))
@@ -231,7 +233,8 @@ func (c *Controller) openPorts(ctx context.Context, s *stage, fail context.Cance
 	if len(c.ports) == 0 {
 		return nil
 	}
-	if !c.options.Config.RouterID.IsValid() { // their MAC addresses come from the default one
+	// Their MAC addresses come from the default router ID.
+	if !c.options.Config.RouterID.IsValid() || c.options.Config.LDP.Families&ldp.IPv6 != 0 {
 		if err := c.glance(ctx); err != nil {
 			return err
 		}

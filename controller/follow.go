@@ -111,7 +111,7 @@ func (f *follower) pass(ctx context.Context, changes host.Changes) {
 
 func (f *follower) setAddress(router *ldp.Router, change host.Address) {
 	address := change.Prefix.Addr()
-	if !routable(hostPrefix(address)) {
+	if !announced(address) {
 		return
 	}
 	local := f.view.isLocal(address)

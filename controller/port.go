@@ -69,6 +69,9 @@ func (p *port) open(routerID netip.Addr) (err error) {
 		Name: p.spec.Name, MAC: p.mac, Address: p.spec.Address, PointToPoint: p.spec.HasCircuits(),
 		Persistent: p.controller.options.Config.LDP.GracefulRestart,
 	}
+	if p.controller.options.Config.LDP.Families&ldp.IPv6 != 0 && !p.spec.HasCircuits() {
+		spec.IPv6, spec.IPv6Address = true, p.spec.IPv6Address
+	}
 	p.host, err = p.controller.options.Host.OpenPort(spec)
 	return err
 }

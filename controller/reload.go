@@ -17,7 +17,7 @@ import (
 )
 
 // portKeys are the keys of an interface that tie it to its device.
-var portKeys = []string{"device", "port", "type", "address", "mac", "watch-link", "control-vc", "vp-tunnel", "control-dlci", "dlci-bits"}
+var portKeys = []string{"device", "port", "type", "address", "ipv6-address", "mac", "watch-link", "control-vc", "vp-tunnel", "control-dlci", "dlci-bits"}
 
 // Reload applies the configuration that [Options.Load] now gives, and logs the
 // outcome. It resets only the sessions that would be set up differently. After
@@ -60,7 +60,9 @@ func (c *Controller) reload(ctx context.Context) (outcome apiserver.Reloaded, er
 	if err := c.checkLive(outcome.Changes, running, next); err != nil {
 		return outcome, err
 	}
-	outcome.Warnings, err = c.ranges.Reload(next, next.Router(c.routerID), func(settings ldp.Config) (err error) {
+	wanted := next.Router(c.routerID)
+	wanted.IPv6TransportAddress = c.ipv6Transport // it may have been a default
+	outcome.Warnings, err = c.ranges.Reload(next, wanted, func(settings ldp.Config) (err error) {
 		outcome.Reset, err = c.reconfigure(ctx, settings)
 		return err
 	})
@@ -95,10 +97,17 @@ func (c *Controller) isLive(key config.Key, running, next config.Config) bool {
 	case "log-level":
 		return true
 	case "router-id": // it may be spelt out, or left to the default
-		return cmp.Or(next.RouterID, c.defaultRouterID()) == c.routerID
+		return cmp.Or(next.RouterID, c.defaultAddress(ldp.IPv4)) == c.routerID
 	case "ldp":
 		if key[1] == "transport-address" {
 			return cmp.Or(next.LDP.TransportAddress, c.routerID) == cmp.Or(running.LDP.TransportAddress, c.routerID)
+		}
+		if key[1] == "ipv6-transport-address" {
+			return cmp.Or(next.LDP.IPv6TransportAddress, c.defaultAddress(ldp.IPv6)) == c.ipv6Transport
+		}
+		if key[1] == "address-families" || key[1] == "transport-preference" {
+			was, now := running.Router(c.routerID), next.Router(c.routerID)
+			return cmp.Or(was.Families, ldp.IPv4) == cmp.Or(now.Families, ldp.IPv4) && was.PreferIPv4 == now.PreferIPv4
 		}
 		return key[1] != "graceful-restart" // it decides how the ports and the journal are opened
 	case "interfaces":

@@ -37,24 +37,30 @@ func feed[T any](ctx context.Context, c *Controller, items []T, apply func(*ldp.
 func (c *Controller) routerConfig() (ldp.Config, error) {
 	id := c.options.Config.RouterID
 	if !id.IsValid() {
-		id = c.defaultRouterID()
+		id = c.defaultAddress(ldp.IPv4)
 	}
 	if !id.IsValid() {
 		return ldp.Config{}, errors.New("the host has no IPv4 address to take as router ID: set router-id, or add an address to the loopback interface")
 	}
-	return c.ranges.Configure(c.options.Config.Router(id)), nil
-}
-
-// defaultRouterID returns the highest loopback address, else the highest of
-// all, counting those that the ports are about to get.
-func (c *Controller) defaultRouterID() netip.Addr {
-	loopback, all := c.view.allAddresses()
-	for _, p := range c.ports {
-		if routable(p.spec.Address) {
-			all = append(all, p.spec.Address.Addr())
+	settings := c.options.Config.Router(id)
+	if settings.Families&ldp.IPv6 != 0 {
+		settings.IPv6TransportAddress = cmp.Or(settings.IPv6TransportAddress, c.defaultAddress(ldp.IPv6))
+		if !settings.IPv6TransportAddress.IsValid() {
+			return ldp.Config{}, errors.New("the host has no global IPv6 address for its sessions: set ipv6-transport-address, or add an address to the loopback interface")
 		}
 	}
+	return c.ranges.Configure(settings), nil
+}
+
+// defaultAddress returns a family's highest loopback address, else the highest of
+// all, counting those that the ports are about to get.
+func (c *Controller) defaultAddress(family ldp.Families) netip.Addr {
+	loopback, all := c.view.allAddresses()
+	for _, p := range c.ports {
+		all = append(all, p.spec.Address.Addr(), p.spec.IPv6Address.Addr())
+	}
 	for _, candidates := range [][]netip.Addr{loopback, all} {
+		candidates = slices.DeleteFunc(candidates, func(a netip.Addr) bool { return !family.Has(a) || !routable(hostPrefix(a)) })
 		if len(candidates) > 0 {
 			return slices.MaxFunc(candidates, netip.Addr.Compare)
 		}

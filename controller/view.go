@@ -13,16 +13,25 @@ var unroutable = []netip.Prefix{
 	netip.MustParsePrefix("127.0.0.0/8"),
 	netip.MustParsePrefix("169.254.0.0/16"),
 	netip.MustParsePrefix("224.0.0.0/4"),
+	netip.MustParsePrefix("::1/128"),
+	netip.MustParsePrefix("fe80::/10"),
+	netip.MustParsePrefix("ff00::/8"),
 }
 
 // routable reports whether a prefix means anything to other routers.
 func routable(prefix netip.Prefix) bool {
-	return prefix.Addr().Is4() && !slices.ContainsFunc(unroutable, func(block netip.Prefix) bool {
+	return prefix.IsValid() && !slices.ContainsFunc(unroutable, func(block netip.Prefix) bool {
 		return prefix.Bits() >= block.Bits() && block.Contains(prefix.Addr())
 	})
 }
 
-// hostView is the host's links and routable addresses as last reported. It is
+// announced reports whether peers are told of an address. That includes IPv6's
+// link-local ones, by which their routes name this router.
+func announced(address netip.Addr) bool {
+	return routable(hostPrefix(address)) || address.Is6() && address.IsLinkLocalUnicast()
+}
+
+// hostView is the host's links and announced addresses as last reported. It is
 // safe for concurrent use.
 type hostView struct {
 	mu        sync.RWMutex
@@ -56,7 +65,7 @@ func (v *hostView) update(changes host.Changes) {
 		uses := slices.DeleteFunc(v.addresses[ip], func(use host.Address) bool {
 			return use.Interface == address.Interface && use.Prefix == address.Prefix
 		})
-		if !address.Gone && routable(hostPrefix(ip)) {
+		if !address.Gone && announced(ip) {
 			uses = append(uses, address)
 		}
 		if len(uses) == 0 {
@@ -117,7 +126,7 @@ func (v *hostView) addressesOn(name ldp.InterfaceName) (prefixes []netip.Prefix)
 func (v *hostView) ownPrefixes() map[netip.Prefix]ldp.InterfaceName {
 	own := map[netip.Prefix]ldp.InterfaceName{}
 	v.each(func(address host.Address, link host.Link) {
-		if link.Up && (link.Loopback || address.Prefix.IsSingleIP()) {
+		if link.Up && routable(address.Prefix) && (link.Loopback || address.Prefix.IsSingleIP()) {
 			prefix := address.Prefix.Masked()
 			own[prefix] = max(own[prefix], address.Interface) // the same one every time
 		}

@@ -45,7 +45,7 @@ func serve(path string) error {
 	if err != nil {
 		return err
 	}
-	if options.Host, err = linux.New(); err != nil {
+	if options.Host, err = linux.New(options.Config.LDP.Families); err != nil {
 		return err
 	}
 	options.LogLevel = zap.NewAtomicLevelAt(options.Config.LogLevel)

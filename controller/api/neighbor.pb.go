@@ -530,9 +530,12 @@ type Neighbor struct {
 	// The peer offers graceful restart (RFC 3478).
 	GracefulRestart bool `protobuf:"varint,23,opt,name=graceful_restart,json=gracefulRestart,proto3" json:"graceful_restart,omitempty"`
 	// Until when labels of an earlier session may be stale.
-	StaleUntil    *timestamppb.Timestamp `protobuf:"bytes,24,opt,name=stale_until,json=staleUntil,proto3" json:"stale_until,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	StaleUntil *timestamppb.Timestamp `protobuf:"bytes,24,opt,name=stale_until,json=staleUntil,proto3" json:"stale_until,omitempty"`
+	// Those whose addresses and labels the session carries: "ipv4", "ipv6" or
+	// "dual-stack".
+	AddressFamilies string `protobuf:"bytes,30,opt,name=address_families,json=addressFamilies,proto3" json:"address_families,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *Neighbor) Reset() {
@@ -733,6 +736,13 @@ func (x *Neighbor) GetStaleUntil() *timestamppb.Timestamp {
 	return nil
 }
 
+func (x *Neighbor) GetAddressFamilies() string {
+	if x != nil {
+		return x.AddressFamilies
+	}
+	return ""
+}
+
 // MessageCount is the traffic in one type of LDP message.
 type MessageCount struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -834,7 +844,7 @@ const file_splice_v1_neighbor_proto_rawDesc = "" +
 	"\x11transport_address\x18\x05 \x01(\tR\x10transportAddress\x12-\n" +
 	"\x04hold\x18\x06 \x01(\v2\x19.google.protobuf.DurationR\x04hold\x129\n" +
 	"\n" +
-	"expires_at\x18\a \x01(\v2\x1a.google.protobuf.TimestampR\texpiresAt\"\xc7\a\n" +
+	"expires_at\x18\a \x01(\v2\x1a.google.protobuf.TimestampR\texpiresAt\"\xf2\a\n" +
 	"\bNeighbor\x12\x17\n" +
 	"\apeer_id\x18\x01 \x01(\tR\x06peerId\x12\x19\n" +
 	"\blocal_id\x18\x02 \x01(\tR\alocalId\x12-\n" +
@@ -867,7 +877,8 @@ const file_splice_v1_neighbor_proto_rawDesc = "" +
 	"bad_labels\x18\x16 \x01(\x04R\tbadLabels\x12)\n" +
 	"\x10graceful_restart\x18\x17 \x01(\bR\x0fgracefulRestart\x12;\n" +
 	"\vstale_until\x18\x18 \x01(\v2\x1a.google.protobuf.TimestampR\n" +
-	"staleUntil\"f\n" +
+	"staleUntil\x12)\n" +
+	"\x10address_families\x18\x1e \x01(\tR\x0faddressFamilies\"f\n" +
 	"\fMessageCount\x12\x12\n" +
 	"\x04type\x18\x01 \x01(\rR\x04type\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x12\n" +

@@ -193,7 +193,13 @@ type GetStatusResponse struct {
 	Filters         []string `protobuf:"bytes,22,rep,name=filters,proto3" json:"filters,omitempty"`
 	GracefulRestart bool     `protobuf:"varint,23,opt,name=graceful_restart,json=gracefulRestart,proto3" json:"graceful_restart,omitempty"`
 	// Labels from before this router's own restart are still being kept.
-	Restarting    bool `protobuf:"varint,24,opt,name=restarting,proto3" json:"restarting,omitempty"`
+	Restarting bool `protobuf:"varint,24,opt,name=restarting,proto3" json:"restarting,omitempty"`
+	// "ipv4", "ipv6" or "dual-stack".
+	AddressFamilies string `protobuf:"bytes,40,opt,name=address_families,json=addressFamilies,proto3" json:"address_families,omitempty"`
+	// Empty without IPv6.
+	Ipv6TransportAddress string `protobuf:"bytes,41,opt,name=ipv6_transport_address,json=ipv6TransportAddress,proto3" json:"ipv6_transport_address,omitempty"`
+	// Two dual-stack routers connect by IPv4, not IPv6.
+	PreferIpv4    bool `protobuf:"varint,42,opt,name=prefer_ipv4,json=preferIpv4,proto3" json:"prefer_ipv4,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -392,6 +398,27 @@ func (x *GetStatusResponse) GetGracefulRestart() bool {
 func (x *GetStatusResponse) GetRestarting() bool {
 	if x != nil {
 		return x.Restarting
+	}
+	return false
+}
+
+func (x *GetStatusResponse) GetAddressFamilies() string {
+	if x != nil {
+		return x.AddressFamilies
+	}
+	return ""
+}
+
+func (x *GetStatusResponse) GetIpv6TransportAddress() string {
+	if x != nil {
+		return x.Ipv6TransportAddress
+	}
+	return ""
+}
+
+func (x *GetStatusResponse) GetPreferIpv4() bool {
+	if x != nil {
+		return x.PreferIpv4
 	}
 	return false
 }
@@ -1210,7 +1237,7 @@ var File_splice_v1_router_proto protoreflect.FileDescriptor
 const file_splice_v1_router_proto_rawDesc = "" +
 	"\n" +
 	"\x16splice/v1/router.proto\x12\tsplice.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17splice/v1/binding.proto\x1a\x16splice/v1/device.proto\x1a\x18splice/v1/neighbor.proto\x1a\x19splice/v1/operation.proto\x1a\x14splice/v1/ping.proto\x1a\x15splice/v1/range.proto\x1a\x16splice/v1/reload.proto\"\x12\n" +
-	"\x10GetStatusRequest\"\xc1\a\n" +
+	"\x10GetStatusRequest\"\xc3\b\n" +
 	"\x11GetStatusResponse\x12\x1b\n" +
 	"\trouter_id\x18\x01 \x01(\tR\brouterId\x12+\n" +
 	"\x11transport_address\x18\x02 \x01(\tR\x10transportAddress\x129\n" +
@@ -1239,7 +1266,11 @@ const file_splice_v1_router_proto_rawDesc = "" +
 	"\x10graceful_restart\x18\x17 \x01(\bR\x0fgracefulRestart\x12\x1e\n" +
 	"\n" +
 	"restarting\x18\x18 \x01(\bR\n" +
-	"restarting\"y\n" +
+	"restarting\x12)\n" +
+	"\x10address_families\x18( \x01(\tR\x0faddressFamilies\x124\n" +
+	"\x16ipv6_transport_address\x18) \x01(\tR\x14ipv6TransportAddress\x12\x1f\n" +
+	"\vprefer_ipv4\x18* \x01(\bR\n" +
+	"preferIpv4\"y\n" +
 	"\bLabelUse\x12\x10\n" +
 	"\x03min\x18\x01 \x01(\rR\x03min\x12\x10\n" +
 	"\x03max\x18\x02 \x01(\rR\x03max\x12\x12\n" +

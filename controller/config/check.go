@@ -24,7 +24,7 @@ func (k checker) config(c *Config) error {
 		return k.Errorf(&c.Interfaces, "interfaces is empty; list at least one, like [{name: eth0}]")
 	}
 	taken := claims{}
-	return cmp.Or(k.api(c), k.ldp(&c.LDP), k.devices(c, taken), k.interfaces(c, taken))
+	return cmp.Or(k.api(c), k.families(c), k.ldp(&c.LDP), k.devices(c, taken), k.interfaces(c, taken))
 }
 
 // claims holds the line of everything that may appear only once, by its description.
@@ -87,6 +87,9 @@ func (k checker) interfaces(c *Config, taken claims) error {
 			err = cmp.Or(err, k.hostInterface(link))
 		} else {
 			err = cmp.Or(err, k.devicePort(c, link), k.claimPort(c, link, taken))
+		}
+		if address := link.IPv6Address.Addr(); address.IsGlobalUnicast() {
+			err = cmp.Or(err, k.claim(taken, &link.IPv6Address, "address %v", address))
 		}
 		if link.Address.IsValid() {
 			err = cmp.Or(err, k.hostAddress(&link.Address), k.claim(taken, &link.Address, "address %v", link.Address.Addr()))

@@ -31,7 +31,7 @@ func parseRule(text string) (ldp.Rule, error) {
 	}
 	deny, within, ge, le := parts[1] == "deny", parts[2], parts[3], parts[4]
 	if within == "" {
-		within, le = "0.0.0.0/0", "32"
+		return ldp.Rule{Deny: deny, MaxBits: 128}, nil // of both families
 	}
 	prefix, err := parsePrefix(within)
 	if err != nil {
@@ -53,7 +53,7 @@ func parseRule(text string) (ldp.Rule, error) {
 
 func checkMasked(prefix netip.Prefix) error {
 	if prefix != prefix.Masked() {
-		return fmt.Errorf("%v has bits set beyond its length; write %v, or %v/32", prefix, prefix.Masked(), prefix.Addr())
+		return fmt.Errorf("%v has bits set beyond its length; write %v, or %v/%d", prefix, prefix.Masked(), prefix.Addr(), prefix.Addr().BitLen())
 	}
 	return nil
 }

@@ -23,6 +23,10 @@ type LDP struct {
 	MTUSignalling    bool          `yaml:"mtu-signalling"`
 	TransportAddress netip.Addr    `yaml:"transport-address"` // zero: the router ID
 
+	Families             ldp.Families `yaml:"address-families"`       // zero: IPv4
+	IPv6TransportAddress netip.Addr   `yaml:"ipv6-transport-address"` // zero: chosen from the host's addresses
+	TransportPreference  Preference   `yaml:"transport-preference"`   // empty: IPv6
+
 	Advertisement   ldp.Advertisement `yaml:"advertisement"`
 	SplitHorizon    bool              `yaml:"split-horizon"`
 	ExplicitNull    bool              `yaml:"explicit-null"`
@@ -51,6 +55,15 @@ type LDP struct {
 	Targeted  Targeted   `yaml:"targeted"`
 	Neighbors []Neighbor `yaml:"neighbors"`
 }
+
+// Preference is the IP version by which two dual-stack routers connect.
+type Preference string
+
+// The preferences.
+const (
+	PreferIPv4 Preference = "ipv4"
+	PreferIPv6 Preference = "ipv6"
+)
 
 // Targeted is [ldp.Targeted] as the file has it.
 type Targeted struct {
@@ -113,6 +126,7 @@ func (c Config) Router(routerID netip.Addr) ldp.Config {
 		GracefulRestart:  ldp.GracefulRestart{Enabled: l.GracefulRestart, Reconnect: l.ReconnectTime, Recovery: l.RecoveryTime},
 		TransitOnly:      c.transitOnly(),
 	}
+	router.Families, router.IPv6TransportAddress, router.PreferIPv4 = l.Families, l.IPv6TransportAddress, l.TransportPreference == PreferIPv4
 	if l.SessionProtection {
 		router.SessionProtection = cmp.Or(l.ProtectionHold, defaultProtectionHold)
 	}

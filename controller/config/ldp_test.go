@@ -55,7 +55,7 @@ func TestEveryLDPKeyReachesTheRouter(t *testing.T) {
 		RouterID: address("192.0.2.1"), SplitHorizon: true, ExplicitNull: true, RequirePassword: true, MaxHops: 254,
 		LabelRange: label.Span{Min: 100, Max: 199}, MaxPDULength: 512, KeepAliveHold: 180 * s, EndOfLIBTimeout: 7 * s, RequestRetry: 8 * s,
 		Allocate:  ldp.HostRoutes(),
-		Advertise: ldp.Filter{{Deny: true, Within: prefix("10.1.0.0/16"), MinBits: 16, MaxBits: 32}, {Within: prefix("0.0.0.0/0"), MaxBits: 32}},
+		Advertise: ldp.Filter{{Deny: true, Within: prefix("10.1.0.0/16"), MinBits: 16, MaxBits: 32}, {MaxBits: 128}},
 		Accept:    ldp.Filter{{Within: prefix("10.0.0.0/8"), MinBits: 8, MaxBits: 8}},
 		Targeted:  ldp.Targeted{Peers: []netip.Addr{address("192.0.2.9")}, Accept: []netip.Prefix{prefix("192.0.2.0/24")}, HelloInterval: 2 * s, HelloHold: 6 * s},
 		Neighbors: []ldp.Neighbor{
@@ -72,7 +72,7 @@ func TestEveryLDPKeyReachesTheRouter(t *testing.T) {
 }
 
 func TestRuleLengths(t *testing.T) {
-	for text, want := range map[string][2]int{"10.0.0.0/8 ge 24": {24, 32}, "Permit  10.0.0.0/8 GE 9 le 10": {9, 10}, "deny any": {0, 32}} {
+	for text, want := range map[string][2]int{"10.0.0.0/8 ge 24": {24, 32}, "Permit  10.0.0.0/8 GE 9 le 10": {9, 10}, "deny any": {0, 128}, "2001:db8::/32 ge 64": {64, 128}} {
 		rule, err := parseRule(text)
 		must(t, err)
 		expectEqual(t, [2]int{rule.MinBits, rule.MaxBits}, want)

@@ -66,7 +66,7 @@ func decodeAndCheck(name string, data []byte) (Config, *yamlfile.Source, error) 
 }
 
 // Decode is [yamlfile.Decode] for a struct that may hold this package's types,
-// IPv4 addresses, MAC addresses and interface names, as a lab file does.
+// IP addresses, MAC addresses and interface names, as a lab file does.
 func Decode[T any](name string, data []byte, v *T, options ...yamlfile.Option) (*yamlfile.Source, error) {
 	return yamlfile.Decode(name, data, v, slices.Concat(values, options)...)
 }

@@ -23,6 +23,8 @@ var values = []yamlfile.Option{
 	yamlfile.Enum(zapcore.DebugLevel, zapcore.InfoLevel, zapcore.WarnLevel, zapcore.ErrorLevel),
 	yamlfile.Enum(ldp.Unsolicited, ldp.OnDemand),
 	yamlfile.Enum(MergeNone, MergeVC, MergeVP, MergeVPAndVC),
+	yamlfile.Enum(ldp.IPv4, ldp.IPv6, ldp.DualStack),
+	yamlfile.Enum(PreferIPv4, PreferIPv6),
 	yamlfile.Enum(P4Runtime, LineCard),
 	yamlfile.Enum(Ethernet, ATM, FrameRelay),
 	yamlfile.Enum(Bidirectional, Unidirectional),
@@ -67,8 +69,11 @@ func parseLabelRange(text string) (label.Span, error) {
 
 func parseAddress(text string) (netip.Addr, error) {
 	address, err := netip.ParseAddr(text)
-	if err != nil || !address.Is4() {
-		return netip.Addr{}, fmt.Errorf("%q is not an IPv4 address; write it like 192.0.2.1", text)
+	if err != nil || address.Is4In6() || address.Zone() != "" {
+		return netip.Addr{}, fmt.Errorf("%q is not an IP address; write it like 192.0.2.1 or 2001:db8::1", text)
+	}
+	if address.Is6() && address.IsLinkLocalUnicast() {
+		return netip.Addr{}, fmt.Errorf("%v is link-local, which no session can use; write a global address", address)
 	}
 	if !isUnicast(address) {
 		return netip.Addr{}, fmt.Errorf("neighbours cannot reach %v; write a unicast address", address)
@@ -82,8 +87,8 @@ func isUnicast(address netip.Addr) bool {
 
 func parsePrefix(text string) (netip.Prefix, error) {
 	prefix, err := netip.ParsePrefix(text)
-	if err != nil || !prefix.Addr().Is4() {
-		return netip.Prefix{}, fmt.Errorf("%q is not an IPv4 address with a prefix length; write it like 192.0.2.1/24", text)
+	if err != nil || prefix.Addr().Is4In6() {
+		return netip.Prefix{}, fmt.Errorf("%q is not an IP address with a prefix length; write it like 192.0.2.1/24 or 2001:db8::1/64", text)
 	}
 	return prefix, nil
 }

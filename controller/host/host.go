@@ -76,6 +76,9 @@ type PortSpec struct {
 	// PointToPoint makes its frames bare IP packets, and MAC meaningless.
 	PointToPoint bool
 	Address      netip.Prefix // zero leaves addressing to someone else
+	// IPv6 makes it route that too, with a link-local address and IPv6Address, if any.
+	IPv6        bool
+	IPv6Address netip.Prefix
 	// Persistent makes the interface, with its addresses, routes and neighbours,
 	// outlive the port. It has no carrier until it is opened again.
 	Persistent bool

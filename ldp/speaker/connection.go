@@ -62,7 +62,7 @@ func (s *Speaker) acceptConnections() {
 		guarded, canTell := socket.(GuardedConn)
 		distant := canTell && guarded.Distant()
 		s.adopt(socket, func(r *ldp.Router) *connection {
-			return s.addConnection(r.Accepted(remote.AddrPort().Addr().Unmap(), distant))
+			return s.addConnection(r.Accepted(remote.AddrPort().Addr().Unmap().WithZone(""), distant))
 		})
 	}
 }

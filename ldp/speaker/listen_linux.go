@@ -1,6 +1,7 @@
 package speaker
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"syscall"
@@ -13,18 +14,19 @@ import (
 
 // hostNetwork is the kernel's UDP and TCP.
 type hostNetwork struct {
-	*helloSocket
+	*discovery
 	*sessionSocket
 }
 
-// Listen opens LDP's UDP and TCP ports in the calling thread's network
-// namespace. The configured interfaces need not exist yet.
+// Listen opens LDP's UDP and TCP ports, in the configured families, in the calling
+// thread's network namespace. The configured interfaces need not exist yet.
 func Listen(config ldp.Config) (Network, error) {
-	sessions, err := listenTCP(config.Neighbors)
+	families := cmp.Or(config.Families, ldp.IPv4)
+	sessions, err := listenTCP(families, config.Neighbors)
 	if err != nil {
 		return nil, explain("TCP", err)
 	}
-	hellos, err := listenUDP()
+	hellos, err := openDiscovery(families)
 	if err != nil {
 		return nil, errors.Join(explain("UDP", err), sessions.listener.Close())
 	}
@@ -41,6 +43,8 @@ func explain(protocol string, err error) error {
 		return fmt.Errorf("%s port %d is taken (%w): stop the other LDP daemon, such as ldpd or another spliced", protocol, wire.Port, unix.EADDRINUSE)
 	case errors.Is(err, unix.EACCES), errors.Is(err, unix.EPERM):
 		return fmt.Errorf("cannot open %s port %d (%w): run as root or with CAP_NET_BIND_SERVICE", protocol, wire.Port, unix.EACCES)
+	case errors.Is(err, unix.EAFNOSUPPORT):
+		return fmt.Errorf("cannot open %s port %d (%w): enable IPv6 in the kernel, or set address-families to ipv4", protocol, wire.Port, unix.EAFNOSUPPORT)
 	default:
 		return fmt.Errorf("cannot open %s port %d: %w", protocol, wire.Port, err)
 	}

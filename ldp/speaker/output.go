@@ -39,14 +39,21 @@ func (s *Speaker) carryOut(out ldp.Output) {
 	s.router.Recycle(out)
 }
 
+// outlet is where link Hellos leave. One family can fail while the other works.
+type outlet struct {
+	name   ldp.InterfaceName
+	family ldp.Families
+}
+
 // sendHello reports a failure once, not at every Hello interval.
 func (s *Speaker) sendHello(hello ldp.Datagram) []ldp.Event {
 	err := s.network.SendHello(hello)
 	if hello.Interface == "" {
 		return nil // a targeted peer without a route is no fault; discovery shows it
 	}
-	failedBefore := s.mute[hello.Interface]
-	if s.mute[hello.Interface] = err != nil; err == nil || failedBefore {
+	way := outlet{hello.Interface, ldp.FamilyOf(hello.Destination)}
+	failedBefore := s.mute[way]
+	if s.mute[way] = err != nil; err == nil || failedBefore {
 		return nil
 	}
 	return []ldp.Event{{Kind: ldp.NetworkError, Interface: hello.Interface, Detail: fmt.Sprintf("cannot send a Hello: %v", err)}}

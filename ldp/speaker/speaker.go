@@ -31,7 +31,7 @@ type Speaker struct {
 	calls   chan func()
 	stopped chan struct{}
 	conns   map[ldp.ConnID]*connection
-	mute    map[ldp.InterfaceName]bool // the last Hello could not be sent
+	mute    map[outlet]bool // the last Hello could not be sent
 	workers sync.WaitGroup
 }
 
@@ -44,7 +44,7 @@ func New(router *ldp.Router, network Network, handler Handler) *Speaker {
 		calls:   make(chan func()),
 		stopped: make(chan struct{}),
 		conns:   map[ldp.ConnID]*connection{},
-		mute:    map[ldp.InterfaceName]bool{},
+		mute:    map[outlet]bool{},
 	}
 }
 

@@ -27,7 +27,7 @@ type sessionSocket struct {
 	passwords map[netip.Addr]ldp.Password // as the listener has them
 }
 
-func listenTCP(neighbors []ldp.Neighbor) (*sessionSocket, error) {
+func listenTCP(families ldp.Families, neighbors []ldp.Neighbor) (*sessionSocket, error) {
 	s := &sessionSocket{passwords: map[netip.Addr]ldp.Password{}}
 	// The keys are in place before the port opens, so nothing unsigned slips in.
 	config := net.ListenConfig{KeepAlive: -1, Control: func(_, _ string, raw syscall.RawConn) error {
@@ -37,7 +37,14 @@ func listenTCP(neighbors []ldp.Neighbor) (*sessionSocket, error) {
 	}}
 	config.SetMultipathTCP(false) // it rules out TCP MD5
 	var err error
-	s.listener, err = config.Listen(context.Background(), "tcp4", fmt.Sprintf(":%d", wire.Port))
+	network, everywhere := "tcp4", netip.IPv4Unspecified()
+	switch families {
+	case ldp.IPv6:
+		network, everywhere = "tcp6", netip.IPv6Unspecified()
+	case ldp.DualStack: // one IPv6 socket takes both
+		network, everywhere = "tcp", netip.IPv6Unspecified()
+	}
+	s.listener, err = config.Listen(context.Background(), network, netip.AddrPortFrom(everywhere, wire.Port).String())
 	return s, err
 }
 
@@ -53,9 +60,10 @@ func (s *sessionSocket) Dial(ctx context.Context, local, remote netip.Addr) (net
 	dialer := net.Dialer{KeepAlive: -1, Control: func(_, _ string, raw syscall.RawConn) error {
 		return control(raw, func(fd int) error { return errors.Join(prepare(fd), sign(fd, remote, s.password(remote))) })
 	}}
-	conn, err := dialer.DialTCP(ctx, "tcp4", netip.AddrPortFrom(local, 0), netip.AddrPortFrom(remote, wire.Port))
+	conn, err := dialer.DialTCP(ctx, "tcp", netip.AddrPortFrom(local, 0), netip.AddrPortFrom(remote, wire.Port))
 	if errors.Is(err, unix.EADDRNOTAVAIL) {
-		return nil, fmt.Errorf("no interface has the transport address %v; add it to lo, or set transport-address", local)
+		key := map[bool]string{true: "transport-address", false: "ipv6-transport-address"}[local.Is4()]
+		return nil, fmt.Errorf("no interface has the transport address %v; add it to lo, or set %s", local, key)
 	}
 	if err != nil {
 		return nil, err
@@ -64,10 +72,21 @@ func (s *sessionSocket) Dial(ctx context.Context, local, remote netip.Addr) (net
 }
 
 func prepare(fd int) error {
-	return errors.Join(
-		unix.SetsockoptInt(fd, unix.IPPROTO_IP, unix.IP_TTL, fullTTL),
-		unix.SetsockoptInt(fd, unix.IPPROTO_IP, unix.IP_TOS, networkControl),
-	)
+	return errors.Join(setForBoth(fd, unix.IP_TTL, unix.IPV6_UNICAST_HOPS, fullTTL), setForBoth(fd, unix.IP_TOS, unix.IPV6_TCLASS, networkControl))
+}
+
+// setForBoth sets an IPv4 option and, on an IPv6 socket, which may carry either, its twin.
+func setForBoth(fd, ipv4Option, ipv6Option, value int) error {
+	err := unix.SetsockoptInt(fd, unix.IPPROTO_IP, ipv4Option, value)
+	if err == nil && isIPv6(fd) {
+		err = unix.SetsockoptInt(fd, unix.IPPROTO_IPV6, ipv6Option, value)
+	}
+	return err
+}
+
+func isIPv6(fd int) bool {
+	domain, err := unix.GetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_DOMAIN)
+	return err == nil && domain == unix.AF_INET6
 }
 
 // sign sets the TCP MD5 key for one remote address, if there is a password.
@@ -81,7 +100,12 @@ func sign(fd int, remote netip.Addr, password ldp.Password) error {
 // setKey removes the key if the password is empty.
 func setKey(fd int, remote netip.Addr, password ldp.Password) error {
 	key := unix.TCPMD5Sig{Addr: unix.SockaddrStorage{Family: unix.AF_INET}}
-	copy(key.Addr.Data[2:], remote.AsSlice()) // after the port of a sockaddr_in
+	if mapped := remote.As16(); isIPv6(fd) {
+		key.Addr.Family = unix.AF_INET6
+		copy(key.Addr.Data[6:], mapped[:]) // after the port and flow of a sockaddr_in6
+	} else {
+		copy(key.Addr.Data[2:], remote.AsSlice()) // after the port of a sockaddr_in
+	}
 	key.Keylen = uint16(copy(key.Key[:], password))
 	if err := unix.SetsockoptTCPMD5Sig(fd, unix.IPPROTO_TCP, unix.TCP_MD5SIG, &key); err != nil {
 		return fmt.Errorf("set the TCP MD5 password for %v: %w", remote, err)
@@ -105,14 +129,17 @@ func (c tcpConn) Guard(on bool) error {
 	if on {
 		least = fullTTL
 	}
-	return c.control(func(fd int) error { return unix.SetsockoptInt(fd, unix.IPPROTO_IP, unix.IP_MINTTL, least) })
+	return c.control(func(fd int) error { return setForBoth(fd, unix.IP_MINTTL, unix.IPV6_MINHOPCOUNT, least) })
 }
 
 func (c tcpConn) Distant() bool {
-	const ttlOffset = 8
-	var headers [120]byte // the longest IPv4 and TCP headers
+	var headers [1 << 12]byte // IPv6 may have long extension headers
 	length := uint32(len(headers))
 	err := c.control(func(fd int) error { return getsockopt(fd, unix.IPPROTO_TCP, unix.TCP_SAVED_SYN, headers[:], &length) })
+	ttlOffset := uint32(8)
+	if version := headers[0] >> 4; version == 6 {
+		ttlOffset = 7
+	}
 	return err == nil && length > ttlOffset && headers[ttlOffset] < fullTTL
 }
 

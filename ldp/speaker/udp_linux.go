@@ -4,10 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"net"
-	"net/netip"
 	"sync"
 	"syscall"
-	"unsafe"
 
 	"golang.org/x/sys/unix"
 
@@ -15,33 +13,39 @@ import (
 	"github.com/splice-mpls/splice/ldp/wire"
 )
 
-// helloSocket sends and receives the Hellos of all interfaces.
+// udpVersion is what IPv4 and IPv6 do differently. An index is an interface's, or zero.
+type udpVersion interface {
+	network() string
+	prepare(fd int) error
+	// join returns a socket that keeps an interface in the all-routers group.
+	join(index int) (member int, err error)
+	send(fd, index int, d ldp.Datagram) error
+	// read notes what a control message says of a received datagram.
+	read(m unix.SocketControlMessage, d *ldp.Datagram, index *int)
+}
+
+// helloSocket sends and receives one family's Hellos on all interfaces.
 type helloSocket struct {
-	conn *net.UDPConn
-	raw  syscall.RawConn
+	version udpVersion
+	conn    *net.UDPConn
+	raw     syscall.RawConn
 
 	mu sync.Mutex
-	// members keep the interfaces in 224.0.0.2. Linux lets one socket join only
+	// members keep the interfaces in the group. Linux lets one socket join only
 	// twenty groups, so each has its own; conn receives for them all.
 	members map[ldp.InterfaceName]membership
 }
 
 type membership struct{ index, fd int }
 
-func listenUDP() (*helloSocket, error) {
-	conn, err := net.ListenUDP("udp4", &net.UDPAddr{Port: wire.Port})
+func listenUDP(version udpVersion) (*helloSocket, error) {
+	conn, err := net.ListenUDP(version.network(), &net.UDPAddr{Port: wire.Port})
 	if err != nil {
 		return nil, err
 	}
-	s := &helloSocket{conn: conn, members: map[ldp.InterfaceName]membership{}}
+	s := &helloSocket{version: version, conn: conn, members: map[ldp.InterfaceName]membership{}}
 	if s.raw, err = conn.SyscallConn(); err == nil {
-		err = control(s.raw, func(fd int) error {
-			return errors.Join(
-				unix.SetsockoptInt(fd, unix.IPPROTO_IP, unix.IP_PKTINFO, 1),
-				unix.SetsockoptInt(fd, unix.IPPROTO_IP, unix.IP_MULTICAST_LOOP, 0),
-				unix.SetsockoptInt(fd, unix.IPPROTO_IP, unix.IP_TOS, networkControl),
-			)
-		})
+		err = control(s.raw, version.prepare)
 	}
 	if err != nil {
 		return nil, errors.Join(err, conn.Close())
@@ -49,21 +53,27 @@ func listenUDP() (*helloSocket, error) {
 	return s, nil
 }
 
-func (s *helloSocket) SendHello(d ldp.Datagram) error {
-	return control(s.raw, func(fd int) error {
-		var info unix.Inet4Pktinfo
-		if d.Source.Is4() {
-			info.Spec_dst = d.Source.As4()
-		}
+// openSocket returns a UDP socket on which setUp has succeeded.
+func openSocket(domain int, setUp func(fd int) error) (int, error) {
+	fd, err := unix.Socket(domain, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
+	if err != nil {
+		return 0, err
+	}
+	if err := setUp(fd); err != nil {
+		return 0, errors.Join(err, unix.Close(fd))
+	}
+	return fd, nil
+}
+
+func (s *helloSocket) send(d ldp.Datagram) error {
+	return control(s.raw, func(fd int) (err error) {
+		var index int
 		if d.Interface != "" {
-			index, err := s.join(fd, d.Interface)
-			if err != nil {
+			if index, err = s.join(fd, d.Interface); err != nil {
 				return err
 			}
-			info.Ifindex = int32(index)
 		}
-		to := &unix.SockaddrInet4{Port: wire.Port, Addr: d.Destination.As4()}
-		return unix.Sendmsg(fd, d.Payload, unix.PktInfo4(&info), to, unix.MSG_DONTWAIT)
+		return s.version.send(fd, index, d)
 	})
 }
 
@@ -85,13 +95,9 @@ func (s *helloSocket) join(fd int, name ldp.InterfaceName) (index int, err error
 	if old.index == index {
 		return index, nil
 	}
-	member, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
+	member, err := s.version.join(index)
 	if err != nil {
 		return 0, err
-	}
-	group := &unix.IPMreqn{Multiaddr: ldp.AllRouters.As4(), Ifindex: int32(index)}
-	if err := unix.SetsockoptIPMreqn(member, unix.IPPROTO_IP, unix.IP_ADD_MEMBERSHIP, group); err != nil {
-		return 0, errors.Join(err, unix.Close(member))
 	}
 	s.members[name] = membership{index, member}
 	if known {
@@ -100,19 +106,20 @@ func (s *helloSocket) join(fd int, name ldp.InterfaceName) (index int, err error
 	return index, err
 }
 
-func (s *helloSocket) ReceiveHello() (ldp.Datagram, error) {
+func (s *helloSocket) receive() (ldp.Datagram, error) {
 	var payload [wire.DefaultMaxPDULength + 4]byte
-	var ancillary [64]byte
+	var ancillary [128]byte
 	n, ancillaryLen, _, from, err := s.conn.ReadMsgUDPAddrPort(payload[:], ancillary[:])
 	if err != nil {
 		return ldp.Datagram{}, err
 	}
-	d := ldp.Datagram{Source: from.Addr().Unmap(), Payload: bytes.Clone(payload[:n])}
-	_, data, _, err := unix.ParseOneSocketControlMessage(ancillary[:ancillaryLen])
-	if err == nil && len(data) >= unix.SizeofInet4Pktinfo {
-		info := (*unix.Inet4Pktinfo)(unsafe.Pointer(&data[0]))
-		d.Interface, d.Destination = s.nameOf(int(info.Ifindex)), netip.AddrFrom4(info.Addr)
+	d := ldp.Datagram{Source: from.Addr().Unmap().WithZone(""), Payload: bytes.Clone(payload[:n])}
+	var index int
+	messages, _ := unix.ParseSocketControlMessage(ancillary[:ancillaryLen]) // without them, the router drops it and says why
+	for _, m := range messages {
+		s.version.read(m, &d, &index)
 	}
+	d.Interface = s.nameOf(index)
 	return d, nil
 }
 

@@ -65,6 +65,7 @@ func (n *Namespaces) addNode(node *topology.Node) error {
 	return errors.Join(
 		ns.IP(fmt.Sprintf("address add %v dev lo", node.RouterID)),
 		ns.Sysctl("net/ipv4/ip_forward", 1),
+		ns.ForwardIPv6(),
 		// A new namespace inherits these, and they drop what equal-cost paths bring.
 		ns.Sysctl("net/ipv4/conf/all/rp_filter", 0),
 		ns.Sysctl("net/ipv4/conf/default/rp_filter", 0),

@@ -17,8 +17,13 @@ func (ns *Namespace) Sysctl(name string, value int) error {
 // DisableIPv6 keeps the interfaces made from now on from announcing themselves.
 func (ns *Namespace) DisableIPv6() error { return ns.disableIPv6("default") }
 
-func (ns *Namespace) disableIPv6(link string) error {
-	err := ns.Sysctl("net/ipv6/conf/"+link+"/disable_ipv6", 1)
+// ForwardIPv6 makes a router of the namespace, on the interfaces that have IPv6.
+func (ns *Namespace) ForwardIPv6() error { return ns.setIPv6("all/forwarding") }
+
+func (ns *Namespace) disableIPv6(link string) error { return ns.setIPv6(link + "/disable_ipv6") }
+
+func (ns *Namespace) setIPv6(setting string) error {
+	err := ns.Sysctl("net/ipv6/conf/"+setting, 1)
 	if errors.Is(err, os.ErrNotExist) {
 		return nil // a kernel without IPv6
 	}

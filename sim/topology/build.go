@@ -67,6 +67,9 @@ func (b builder) addRouter(entry *routerEntry, number byte) error {
 	if other := first(b.Nodes, func(n *Node) bool { return n.RouterID == node.RouterID }); other != nil {
 		return b.Errorf(entry, "%s and %s both have the router ID %v; give one of them another router-id", other.Name, entry.Name, node.RouterID)
 	}
+	if !node.RouterID.Is4() {
+		return b.Errorf(&entry.RouterID, "router-id: %v is not an IPv4 address; write it like 192.0.2.1", node.RouterID)
+	}
 	if linkRange.Contains(node.RouterID) {
 		return b.Errorf(&entry.RouterID, "router-id %v is in %v, which is kept for links; choose one outside it", node.RouterID, linkRange)
 	}

@@ -36,6 +36,7 @@ func sessionTables(out io.Writer, session *api.Neighbor) error {
 	rows.Row("Last reset", orNone(session.LastReset))
 	rows.Row("Role", word(session.Role))
 	rows.Row("Transport address", orNone(session.TransportAddress))
+	rows.Row("Address families", orNone(session.AddressFamilies))
 	rows.Row("Interfaces", list(session.Interfaces))
 	rows.Row("Targeted", either(session.Targeted, "yes", "no"))
 	rows.Row("TCP MD5", onOff(session.Md5))

@@ -23,7 +23,7 @@ func statusTable(out io.Writer, status *api.GetStatusResponse) error {
 	}
 	rows := table.New(out, table.Text(""), table.Text(""))
 	rows.Row("Router ID", status.RouterId)
-	rows.Row("Transport address", status.TransportAddress)
+	rows.Row("Transport address", transportAddresses(status))
 	rows.Row("Uptime", since(status.StartedAt))
 	rows.Row("Advertisement", fmt.Sprintf("unsolicited on %s, on demand on %d", plural(status.UnsolicitedInterfaces, "interface"), status.OnDemandInterfaces))
 	rows.Row("Control", word(status.Control))
@@ -46,3 +46,15 @@ func statusTable(out io.Writer, status *api.GetStatusResponse) error {
 }
 
 func plural(n uint32, noun string) string { return count(n) + " " + noun + either(n == 1, "", "s") }
+
+func transportAddresses(status *api.GetStatusResponse) string {
+	ipv4, ipv6 := status.TransportAddress, status.Ipv6TransportAddress
+	switch {
+	case status.AddressFamilies != "dual-stack":
+		return either(ipv6 == "", ipv4, ipv6)
+	case status.PreferIpv4:
+		return ipv4 + " (preferred), " + ipv6
+	default:
+		return ipv6 + " (preferred), " + ipv4
+	}
+}

@@ -6,9 +6,10 @@ import (
 	"errors"
 
 	"github.com/splice-mpls/splice/controller/host"
+	"github.com/splice-mpls/splice/ldp"
 )
 
 // New fails, since this is not Linux.
-func New() (host.Host, error) {
+func New(ldp.Families) (host.Host, error) {
 	return nil, errors.New("a router needs Linux for its routes and interfaces; on this system, try splicesim demo")
 }

@@ -90,7 +90,7 @@ func (s *state) disturbsRoutes(l link) bool {
 }
 
 func (s *state) applyAddress(m message) {
-	if len(m.body) < unix.SizeofIfAddrmsg || m.body[0] != unix.AF_INET {
+	if len(m.body) < unix.SizeofIfAddrmsg || m.body[0] != unix.AF_INET && m.body[0] != unix.AF_INET6 {
 		return
 	}
 	if m.kind == unix.RTM_DELADDR {
@@ -101,9 +101,14 @@ func (s *state) applyAddress(m message) {
 	index := linkIndex(native.Uint32(m.body[4:]))
 	address := host.Address{Interface: s.names[index]}
 	for kind, value := range attributes(m.body[unix.SizeofIfAddrmsg:]) {
-		if kind == unix.IFA_LOCAL {
+		// IFA_ADDRESS is the far end if there are both.
+		if kind == unix.IFA_LOCAL || kind == unix.IFA_ADDRESS && !address.Prefix.IsValid() {
 			address.Prefix = netip.PrefixFrom(asAddr(value), int(m.body[1]))
 		}
+	}
+	if m.body[2]&unix.IFA_F_DADFAILED != 0 { // it is somebody else's
+		s.stale = s.stale || s.addresses[address]
+		return
 	}
 	if _, dead := s.routes.targets.hopsOn(index); dead {
 		s.stale = true // an address revives them

@@ -76,6 +76,13 @@ func header[T unix.NlMsghdr | unix.IfInfomsg | unix.IfAddrmsg | unix.NdMsg | uni
 	return out
 }
 
+func familyOf(address netip.Addr) uint8 {
+	if address.Is4() {
+		return unix.AF_INET
+	}
+	return unix.AF_INET6
+}
+
 // The readers of attribute values return zero for a value of the wrong size.
 
 func asUint32(value []byte) uint32 {

@@ -46,7 +46,7 @@ func newRouter(t testing.TB) *netns.Namespace {
 
 func newHost(t testing.TB) host.Host {
 	t.Helper()
-	h, err := New()
+	h, err := New(ldp.IPv4)
 	must(t, err)
 	return h
 }

@@ -47,11 +47,11 @@ func parseNeighbor(m message) (n neighbor, ok bool) {
 	if m.kind == unix.RTM_DELNEIGH || state&validStates == 0 || n.mac[0]&1 != 0 {
 		n.mac = hal.MAC{}
 	}
-	return n, m.body[0] == unix.AF_INET
+	return n, m.body[0] == unix.AF_INET || m.body[0] == unix.AF_INET6
 }
 
 func (s *state) applyNeighbor(m message) {
-	if n, ok := parseNeighbor(m); ok && s.names[n.link] != "" {
+	if n, ok := parseNeighbor(m); ok && s.names[n.link] != "" && (s.ipv6 || n.address.Is4()) {
 		s.setNeighbor(host.Neighbor{NextHop: ldp.NextHop{Interface: s.names[n.link], Gateway: n.address}, MAC: n.mac})
 	}
 }
@@ -76,8 +76,8 @@ func (kernel) Resolve(hop ldp.NextHop) error {
 }
 
 func resolve(hop ldp.NextHop) error {
-	if !hop.Gateway.Is4() {
-		return errors.New("it is not an IPv4 address")
+	if !hop.Gateway.IsValid() {
+		return errors.New("it is not an IP address")
 	}
 	s, err := dial(0)
 	if err != nil {
@@ -88,7 +88,7 @@ func resolve(hop ldp.NextHop) error {
 	if err != nil {
 		return err
 	}
-	head := unix.NdMsg{Family: unix.AF_INET, Ifindex: int32(found.index)}
+	head := unix.NdMsg{Family: familyOf(hop.Gateway), Ifindex: int32(found.index)}
 	destination := attribute(unix.NDA_DST, hop.Gateway.AsSlice())
 
 	// NTF_USE would turn a pinned entry into an ordinary one, so look first.

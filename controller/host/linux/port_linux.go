@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"net/netip"
 	"os"
 	"slices"
 
@@ -97,16 +98,27 @@ func configure(spec host.PortSpec) error {
 	if spec.Persistent {
 		_ = set(ipv4(setting(confEvictNoCarrier, 0))) // without it, neighbours are only asked for again
 	}
-	if spec.Address.IsValid() {
-		if !spec.Address.Addr().Is4() {
-			return fmt.Errorf("%v is not an IPv4 address", spec.Address)
-		}
-		head := unix.IfAddrmsg{Family: unix.AF_INET, Prefixlen: uint8(spec.Address.Bits()), Index: uint32(index)}
-		if err := s.change(unix.RTM_NEWADDR, unix.NLM_F_CREATE|unix.NLM_F_REPLACE, header(head), attribute(unix.IFA_LOCAL, spec.Address.Addr().AsSlice())); err != nil {
+	if spec.IPv6 {
+		if err := routeIPv6(spec); err != nil {
 			return err
 		}
 	}
+	if err := cmp.Or(s.addAddress(index, spec.Address), s.addAddress(index, spec.IPv6Address)); err != nil {
+		return err
+	}
 	return s.change(unix.RTM_SETLINK, 0, header(unix.IfInfomsg{Index: int32(index), Flags: unix.IFF_UP, Change: unix.IFF_UP}))
+}
+
+// addAddress does nothing with the zero prefix.
+func (s *socket) addAddress(index linkIndex, address netip.Prefix) error {
+	if !address.IsValid() {
+		return nil
+	}
+	head := unix.IfAddrmsg{Family: familyOf(address.Addr()), Prefixlen: uint8(address.Bits()), Index: uint32(index)}
+	if address.Addr().Is6() {
+		head.Flags = unix.IFA_F_NODAD
+	}
+	return s.change(unix.RTM_NEWADDR, unix.NLM_F_CREATE|unix.NLM_F_REPLACE, header(head), attribute(unix.IFA_LOCAL, address.Addr().AsSlice()))
 }
 
 func (t tap) SetCarrier(on bool) error {

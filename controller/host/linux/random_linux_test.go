@@ -17,7 +17,7 @@ import (
 
 // bestRoutes is the slow reference: the first usable route to each prefix, as
 // iproute2 lists them.
-func bestRoutes(t *testing.T, ns *netns.Namespace) map[string]string {
+func bestRoutes(t *testing.T, ns *netns.Namespace, family string) map[string]string {
 	type hop struct {
 		Dev, Gateway string
 		Flags        []string
@@ -27,7 +27,7 @@ func bestRoutes(t *testing.T, ns *netns.Namespace) map[string]string {
 		Type, Dst string
 		Nexthops  []hop
 	}
-	listing, err := ns.Run("ip", "-json", "route", "show")
+	listing, err := ns.Run("ip", family, "-json", "route", "show")
 	must(t, err)
 	must(t, json.Unmarshal([]byte(listing), &routes))
 	best := map[string]string{}
@@ -37,6 +37,9 @@ func bestRoutes(t *testing.T, ns *netns.Namespace) map[string]string {
 			if h.Dev != "" && !slices.Contains(h.Flags, "dead") && !slices.Contains(h.Flags, "linkdown") {
 				usable = append(usable, strings.TrimSpace(h.Dev+" "+h.Gateway))
 			}
+		}
+		if route.Dst == "fe80::/64" {
+			continue
 		}
 		if route.Type != "" {
 			usable = []string{"discard"}
@@ -51,14 +54,18 @@ func bestRoutes(t *testing.T, ns *netns.Namespace) map[string]string {
 	return best
 }
 
-func (m *mirror) expectRoutesOf(t *testing.T, ns *netns.Namespace) {
+func (m *mirror) expectRoutesOf(t *testing.T, ns *netns.Namespace, families ...string) {
 	t.Helper()
 	testenv.Eventually(t, "the kernel's routes", func() error {
 		m.Lock()
 		got := maps.Clone(m.facts)
 		m.Unlock()
 		maps.DeleteFunc(got, func(subject, _ string) bool { return !strings.HasPrefix(subject, "route ") })
-		if diff := cmp.Diff(bestRoutes(t, ns), got); diff != "" {
+		want := map[string]string{}
+		for _, family := range families {
+			maps.Copy(want, bestRoutes(t, ns, family))
+		}
+		if diff := cmp.Diff(want, got); diff != "" {
 			return fmt.Errorf("-kernel +reported:\n%s", diff)
 		}
 		return nil
@@ -99,8 +106,8 @@ func TestRandomChanges(t *testing.T) {
 		cmd := ns.Command("ip", "-force", "-batch", "-")
 		cmd.Stdin = strings.NewReader(script.String())
 		_ = cmd.Run() // the kernel refuses the commands that make no sense just then
-		m.expectRoutesOf(t, ns)
-		seen[fmt.Sprint(bestRoutes(t, ns))] = true
+		m.expectRoutesOf(t, ns, "-4")
+		seen[fmt.Sprint(bestRoutes(t, ns, "-4"))] = true
 	}
 	if len(seen) < 20 {
 		t.Errorf("the commands led to only %d different tables", len(seen))

@@ -21,20 +21,30 @@ func (s *state) applyRoute(m message) {
 	}
 	before := s.routes.best(p)
 	if m.kind == unix.RTM_NEWROUTE {
-		if s.routes.add(p, s.intern(&s.parsed), m.flags) && s.replayed != nil {
+		if s.addParsed(m.flags) && s.replayed != nil {
 			s.replayed[p] = true
 		}
+	} else if s.parsed.target.siblings {
+		s.removeSiblings(&s.parsed)
 	} else if id, known := s.routes.targets.byIdentity[string(s.parsed.identity)]; known {
 		s.routes.remove(p, id)
 	}
+	s.stale = s.stale || s.routes.twins[p]
 	s.noteRoute(p, before, s.routes.best(p))
 }
 
 // loadRoute is applyRoute for a dump, whose news is worked out at the end.
 func (s *state) loadRoute(m message) {
 	if s.parsed.parse(m.body) {
-		s.routes.add(s.parsed.prefix, s.intern(&s.parsed), m.flags)
+		s.addParsed(m.flags)
 	}
+}
+
+func (s *state) addParsed(flags uint16) (replaced bool) {
+	if s.parsed.prefix.ipv6 {
+		return s.routes.add6(s.parsed.prefix, s.intern(&s.parsed), flags)
+	}
+	return s.routes.add(s.parsed.prefix, s.intern(&s.parsed), flags)
 }
 
 func (s *state) intern(r *routeMessage) targetID {

@@ -77,7 +77,7 @@ func TestNotificationsOlderThanTheDumpEndInItsState(t *testing.T) {
 	s.loadRoute(message{kind: unix.RTM_NEWROUTE, flags: unix.NLM_F_MULTI, body: final})
 	s.apply(message{kind: unix.RTM_NEWROUTE, flags: unix.NLM_F_CREATE, body: earlier})
 	s.apply(message{kind: unix.RTM_NEWROUTE, flags: unix.NLM_F_REPLACE, body: final})
-	if best := s.routes.best(prefix{[4]byte{11, 0, 0, 1}, 32}); best.nextHops[0].Gateway.String() != "10.0.1.2" {
+	if best := s.routes.best(prefix{address: [16]byte{11, 0, 0, 1}, bits: 32}); best.nextHops[0].Gateway.String() != "10.0.1.2" {
 		t.Errorf("the route goes via %v", best.nextHops)
 	}
 }

@@ -10,6 +10,8 @@ import (
 
 // state mirrors the kernel, and collects the news of each change to the mirror.
 type state struct {
+	ipv6 bool // it has that family too
+
 	names     map[linkIndex]ldp.InterfaceName
 	links     map[ldp.InterfaceName]host.Link
 	addresses map[host.Address]bool

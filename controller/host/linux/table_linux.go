@@ -2,43 +2,53 @@ package linux
 
 import (
 	"iter"
+	"maps"
 	"net/netip"
 	"slices"
 
 	"golang.org/x/sys/unix"
 )
 
-const maxBits = 32
+const maxBits4, maxBits6 = 32, 128
 
-// prefix is an IPv4 prefix, in a sixth of the room of a [netip.Prefix].
+// prefix is a [netip.Prefix] without a pointer. An IPv4 address comes first.
 type prefix struct {
-	address [4]byte
+	address [16]byte
 	bits    uint8
+	ipv6    bool
 }
 
+func (p prefix) short() [4]byte { return [4]byte(p.address[:]) }
+
 func (p prefix) expand() netip.Prefix {
-	return netip.PrefixFrom(netip.AddrFrom4(p.address), int(p.bits))
+	if p.ipv6 {
+		return netip.PrefixFrom(netip.AddrFrom16(p.address), int(p.bits))
+	}
+	return netip.PrefixFrom(netip.AddrFrom4(p.short()), int(p.bits))
 }
 
 // table mirrors the main table: for each prefix, its routes in the kernel's
-// order, which is by metric. A prefix with one route takes an 8-byte map slot.
+// order, which is by metric. An IPv4 prefix with one route takes an 8-byte map slot.
 type table struct {
-	first   [maxBits + 1]map[[4]byte]targetID // by prefix length
+	first4  [maxBits4 + 1]map[[4]byte]targetID // by prefix length
+	first6  map[prefix]targetID
 	rest    map[prefix][]targetID
+	twins   map[prefix]bool // the kernel may have one route twice, which only a dump can follow
 	targets targets
 	scratch []targetID
 }
 
 func newTable() *table {
-	t := &table{rest: map[prefix][]targetID{}, targets: targets{byIdentity: map[string]targetID{}}}
-	for bits := range t.first {
-		t.first[bits] = map[[4]byte]targetID{}
+	t := &table{first6: map[prefix]targetID{}, twins: map[prefix]bool{}, rest: map[prefix][]targetID{}, targets: targets{byIdentity: map[string]targetID{}}}
+	for bits := range t.first4 {
+		t.first4[bits] = map[[4]byte]targetID{}
 	}
 	return t
 }
 
-func (t *table) len() (prefixes int) {
-	for _, level := range t.first {
+func (t *table) len() int {
+	prefixes := len(t.first6)
+	for _, level := range t.first4 {
 		prefixes += len(level)
 	}
 	return prefixes
@@ -47,20 +57,38 @@ func (t *table) len() (prefixes int) {
 // all yields each prefix with its first route.
 func (t *table) all() iter.Seq2[prefix, targetID] {
 	return func(yield func(prefix, targetID) bool) {
-		for bits, level := range t.first {
-			for address, id := range level {
-				if !yield(prefix{address, uint8(bits)}, id) {
+		for bits, level := range t.first4 {
+			for a, id := range level {
+				if !yield(prefix{address: [16]byte{a[0], a[1], a[2], a[3]}, bits: uint8(bits)}, id) {
 					return
 				}
 			}
 		}
+		maps.All(t.first6)(yield)
+	}
+}
+
+func (t *table) first(p prefix) (id targetID, ok bool) {
+	if p.ipv6 {
+		id, ok = t.first6[p]
+	} else {
+		id, ok = t.first4[p.bits][p.short()]
+	}
+	return id, ok
+}
+
+func setFirst[K comparable](first map[K]targetID, key K, routes []targetID) {
+	if len(routes) == 0 {
+		delete(first, key)
+	} else {
+		first[key] = routes[0]
 	}
 }
 
 // get returns the routes to p, in a slice that the next call reuses.
 func (t *table) get(p prefix) []targetID {
 	t.scratch = t.scratch[:0]
-	if id, ok := t.first[p.bits][p.address]; ok {
+	if id, ok := t.first(p); ok {
 		t.scratch = append(append(t.scratch, id), t.rest[p]...)
 	}
 	return t.scratch
@@ -68,10 +96,10 @@ func (t *table) get(p prefix) []targetID {
 
 func (t *table) set(p prefix, routes []targetID) {
 	t.scratch = routes
-	if len(routes) == 0 {
-		delete(t.first[p.bits], p.address)
+	if p.ipv6 {
+		setFirst(t.first6, p, routes)
 	} else {
-		t.first[p.bits][p.address] = routes[0]
+		setFirst(t.first4[p.bits], p.short(), routes)
 	}
 	if len(routes) > 1 {
 		t.rest[p] = slices.Clone(routes[1:])
@@ -120,7 +148,7 @@ func (t *table) remove(p prefix, id targetID) {
 
 // best returns the outcome of the first usable route to p.
 func (t *table) best(p prefix) outcome {
-	if first, ok := t.first[p.bits][p.address]; ok {
+	if first, ok := t.first(p); ok {
 		return t.choose(p, first, t.outcome)
 	}
 	return outcome{}

@@ -16,10 +16,11 @@ type target struct {
 	identity string // what the kernel tells two routes to one prefix apart by
 	users    int
 
-	metric  uint32
-	unicast bool
-	object  objectID
-	hops    []hop // unless there is an object
+	metric   uint32
+	unicast  bool
+	siblings bool // see route6_linux.go
+	object   objectID
+	hops     []hop // unless there is an object
 
 	outcome outcome
 }
@@ -41,17 +42,18 @@ type routeMessage struct {
 	target   target
 }
 
-// parse reports false for a route that does not steer plain IPv4 in the main table.
+// parse reports false for a route that does not steer plain IP in the main table.
 func (r *routeMessage) parse(body []byte) bool {
 	if len(body) < unix.SizeofRtMsg {
 		return false
 	}
-	family, bits, tos, table, flags := body[0], body[1], body[3], body[4], native.Uint32(body[8:])
-	if family != unix.AF_INET || bits > maxBits || tos != 0 || table != unix.RT_TABLE_MAIN || flags&unix.RTM_F_CLONED != 0 {
+	family, bits, sourceBits, tos, table, flags := body[0], body[1], body[2], body[3], body[4], native.Uint32(body[8:])
+	fits := family == unix.AF_INET && bits <= maxBits4 || family == unix.AF_INET6 && bits <= maxBits6
+	if !fits || sourceBits != 0 || tos != 0 || table != unix.RT_TABLE_MAIN || flags&unix.RTM_F_CLONED != 0 {
 		return false
 	}
-	r.prefix = prefix{bits: bits}
-	r.identity = append(r.identity[:0], body[5:8]...) // protocol, scope and type
+	r.prefix = prefix{bits: bits, ipv6: family == unix.AF_INET6}
+	r.identity = append(r.identity[:0], family, 0, body[5], body[6], body[7]) // no siblings; protocol, scope and type
 	r.target = target{unicast: body[7] == unix.RTN_UNICAST, hops: r.target.hops[:0]}
 	var multipath []byte
 	for kind, value := range attributes(body[unix.SizeofRtMsg:]) {
@@ -70,6 +72,9 @@ func (r *routeMessage) parse(body []byte) bool {
 			r.identify(kind, value)
 		}
 	}
+	if r.prefix.ipv6 && r.prefix.expand().Addr().IsLinkLocalUnicast() {
+		return false // every link has one
+	}
 	if r.target.object != 0 {
 		return true // any hops here are a copy of the object's, and change with it
 	}
@@ -79,6 +84,9 @@ func (r *routeMessage) parse(body []byte) bool {
 	for record := range records(multipath, unix.SizeofRtNexthop) {
 		r.identify(unix.RTA_MULTIPATH, record[3:8]) // weight and link
 		r.addHop(linkIndex(native.Uint32(record[4:])), record[2], record[unix.SizeofRtNexthop:])
+	}
+	if r.prefix.ipv6 {
+		r.gatherSiblings(body[5])
 	}
 	return true
 }

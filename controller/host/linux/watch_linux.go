@@ -11,7 +11,8 @@ import (
 )
 
 const (
-	groups = unix.RTMGRP_LINK | unix.RTMGRP_IPV4_IFADDR | unix.RTMGRP_NEIGH | unix.RTMGRP_IPV4_ROUTE | 1<<(unix.RTNLGRP_NEXTHOP-1)
+	groups     = unix.RTMGRP_LINK | unix.RTMGRP_IPV4_IFADDR | unix.RTMGRP_NEIGH | unix.RTMGRP_IPV4_ROUTE | 1<<(unix.RTNLGRP_NEXTHOP-1)
+	ipv6Groups = unix.RTMGRP_IPV6_IFADDR | unix.RTMGRP_IPV6_ROUTE
 
 	// maxBatch is how many notifications of a flood go into one report.
 	maxBatch = 4096
@@ -42,7 +43,11 @@ func (k kernel) Watch(ctx context.Context, report func(host.Changes)) error {
 // subscription is a new one, so nothing is left from before, and it starts
 // ahead of the dump, so nothing falls between the two.
 func (w *watcher) round(ctx context.Context) error {
-	events, err := dial(groups)
+	subscription := uint32(groups)
+	if w.ipv6 {
+		subscription |= ipv6Groups
+	}
+	events, err := dial(subscription)
 	if err != nil {
 		return err
 	}
@@ -50,7 +55,7 @@ func (w *watcher) round(ctx context.Context) error {
 	defer context.AfterFunc(ctx, func() { _ = events.Close() })()
 	events.setBacklog(w.backlog)
 
-	fresh, err := dump(ctx)
+	fresh, err := w.dump(ctx)
 	if err != nil {
 		return err
 	}
@@ -93,7 +98,7 @@ func (w *watcher) publish() {
 // The kernel announces that a link or an address went before it flushes their
 // routes, and holds one lock over both steps. A dump of routes does not wait for
 // that lock, but one of links does, which is one more reason to start there.
-func dump(ctx context.Context) (*state, error) {
+func (k kernel) dump(ctx context.Context) (*state, error) {
 	s, err := dial(0)
 	if err != nil {
 		return nil, err
@@ -101,17 +106,27 @@ func dump(ctx context.Context) (*state, error) {
 	defer s.Close()
 	defer context.AfterFunc(ctx, func() { _ = s.Close() })()
 	fresh := newState()
-	for _, part := range []struct {
+	fresh.ipv6 = k.ipv6
+	type part struct {
 		kind    uint16
 		request []byte
 		load    func(message)
-	}{
+	}
+	partsOf := func(family uint8) []part {
+		return []part{
+			{unix.RTM_GETADDR, header(unix.IfAddrmsg{Family: family}), fresh.applyAddress},
+			{unix.RTM_GETNEIGH, header(unix.NdMsg{Family: family}), fresh.applyNeighbor},
+			{unix.RTM_GETROUTE, header(unix.RtMsg{Family: family}), fresh.loadRoute},
+		}
+	}
+	parts := append([]part{
 		{unix.RTM_GETLINK, header(unix.IfInfomsg{}), fresh.applyLink},
-		{unix.RTM_GETADDR, header(unix.IfAddrmsg{Family: unix.AF_INET}), fresh.applyAddress},
-		{unix.RTM_GETNEIGH, header(unix.NdMsg{Family: unix.AF_INET}), fresh.applyNeighbor},
 		{unix.RTM_GETNEXTHOP, header(unix.Nhmsg{}), fresh.applyObject},
-		{unix.RTM_GETROUTE, header(unix.RtMsg{Family: unix.AF_INET}), fresh.loadRoute},
-	} {
+	}, partsOf(unix.AF_INET)...)
+	if k.ipv6 {
+		parts = append(parts, partsOf(unix.AF_INET6)...)
+	}
+	for _, part := range parts {
 		err := s.exchange(part.kind, unix.NLM_F_DUMP, part.request, part.load)
 		predatesObjects := part.kind == unix.RTM_GETNEXTHOP && errors.Is(err, unix.EOPNOTSUPP)
 		if err != nil && !predatesObjects {

@@ -164,7 +164,7 @@ func TestOverrunIsMadeGood(t *testing.T) {
 
 	m.settle(t, ns)
 	m.expect(t, "address lo 192.0.2.1/32", "there")
-	m.expectRoutesOf(t, ns)
+	m.expectRoutesOf(t, ns, "-4")
 	m.Lock()
 	defer m.Unlock()
 	if count := m.mentions["route 10.8.0.0/24"]; count != 1 {

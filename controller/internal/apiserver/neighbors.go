@@ -117,6 +117,7 @@ func neighborOf(neighbor ldp.NeighborStatus) *api.Neighbor {
 		Messages:         messageCounts(neighbor.Sent, neighbor.Received),
 		GracefulRestart:  neighbor.Restarts,
 		StaleUntil:       timestamp(neighbor.GraceUntil),
+		AddressFamilies:  neighbor.Families.String(),
 		Md5:              neighbor.Signed,
 		Gtsm:             neighbor.GTSM,
 		Targeted:         neighbor.Targeted,

@@ -101,7 +101,7 @@ func parsePrefix(text string) (netip.Prefix, error) {
 	prefix, err := netip.ParsePrefix(text)
 	switch {
 	case err != nil:
-		return prefix, fmt.Errorf("%q is not a prefix: write it as 192.0.2.0/24", text)
+		return prefix, fmt.Errorf("%q is not a prefix: write it as 192.0.2.0/24 or 2001:db8::/32", text)
 	case prefix != prefix.Masked():
 		return prefix, fmt.Errorf("%q has host bits set: write %v", text, prefix.Masked())
 	}
