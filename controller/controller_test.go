@@ -30,7 +30,8 @@ func TestHostStateReachesTheDevice(t *testing.T) {
 		for to, want := range map[string]hal.Verb{
 			"0.0.0.0/0": hal.Forward, "10.0.1.2/32": hal.Forward,
 			"1.1.1.1/32": hal.ToHost, "10.0.1.1/32": hal.ToHost, "10.0.1.0/24": hal.ToHost, "10.8.0.0/16": hal.ToHost, "10.9.0.0/16": hal.ToHost,
-			"127.0.0.1/32": 0, "127.0.0.0/8": 0, "169.254.0.0/16": 0, "224.0.0.0/4": 0, "2001:db8::/32": 0,
+			"127.0.0.0/8":  hal.ToHost, // or the default route would take LSP pings away
+			"127.0.0.1/32": 0, "169.254.0.0/16": 0, "224.0.0.0/4": 0, "2001:db8::/32": 0,
 		} {
 			if got := r.action(to).Verb; got != want {
 				t.Errorf("%s has verb %d, want %d", to, got, want)

@@ -29,7 +29,9 @@ func newFakeHost(initial host.Changes) *fakeHost {
 }
 
 func (h *fakeHost) Watch(ctx context.Context, report func(host.Changes)) error {
-	report(h.initial)
+	if report(h.initial); ctx.Err() != nil {
+		return nil // a glance must not take what is meant for the lasting watch
+	}
 	for {
 		select {
 		case changes := <-h.changes:
