@@ -27,7 +27,7 @@ func TestEntriesForIntents(t *testing.T) {
 		r.set(labelled("10.3.0.0/16", 19))
 		sw.expect(map[string]string{
 			"10.1.0.0/16": "1/1.2/100 2/0.0/imp-null",
-			"10.2.0.0/16": "host", "10.3.0.0/16": "host", "0.0.0.0/0": "host",
+			"10.2.0.0/16": "host", "10.3.0.0/16": "host", "0.0.0.0/0": "host", "127.0.0.0/8": "host",
 			"16": "1/1.2/100", "17": "unwrap", "18": "unwrap", "19": "unwrap",
 		})
 		r.answers()
