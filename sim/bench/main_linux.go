@@ -77,7 +77,7 @@ func (b *bench) command() *cobra.Command {
 	flags.IntSliceVar(&b.peers, "peers", []int{20, 200}, "numbers of peers in the peers case")
 	flags.IntVar(&b.repeats, "repeats", 3, "runs of each measurement, each with a new daemon")
 	flags.IntVar(&b.changes, "changes", 200, "route changes timed in one run")
-	flags.BoolVar(&b.viaPeer, "via-peer", false, "make the peer the routes' next hop; with a switch it always is")
+	flags.BoolVar(&b.viaPeer, "via-peer", true, "make the peer the routes' next hop; with a switch it always is")
 	flags.BoolVar(&b.routed, "routed", true, "have the peer map the routed prefixes, not as many others")
 	flags.StringVar(&b.bin, "bin", "bin", "the folder that holds spliced and splicectl")
 	flags.DurationVar(&b.quiet, "quiet", 1200*time.Millisecond, "how long a daemon must rest before a measurement")
