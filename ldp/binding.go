@@ -2,6 +2,7 @@ package ldp
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/splice-mpls/splice/hal/label"
 	"github.com/splice-mpls/splice/ldp/wire"
@@ -71,7 +72,6 @@ type verdict struct {
 	refusal    wire.StatusCode // why it cannot exist at all, or Success
 	ready      bool            // it may be advertised
 	awaited    bool            // a request that could make it ready is under way
-	stale      bool            // it goes by a label that no session has renewed
 	attributes *attributes
 }
 
@@ -84,8 +84,7 @@ func (r *Router) judge(f *fec, b *binding) verdict {
 	var downstream *attributes
 	labelled := false
 	for _, p := range f.route.peers {
-		l := f.legVia(p, b)
-		switch v.stale = v.stale || l != nil && l.stale(); {
+		switch l := f.legVia(p, b); {
 		case l == nil:
 		case l.label == label.None:
 			v.awaited = v.awaited || l.is(outstanding) && !l.request.overtaken
@@ -108,6 +107,11 @@ func (f *fec) legVia(p *peer, b *binding) *leg {
 		return nil
 	}
 	return f.legTo(p, either(f.ownsLeg(b), b, nil))
+}
+
+// goesByStale reports whether b's traffic takes a label that no session has renewed.
+func (f *fec) goesByStale(b *binding) bool {
+	return slices.ContainsFunc(f.route.peers, func(p *peer) bool { l := f.legVia(p, b); return l != nil && l.stale() })
 }
 
 // sustains reports whether a binding that has a label may keep it. Under

@@ -107,7 +107,7 @@ func (r *Router) settleBinding(f *fec, b *binding) {
 		r.deny(f, b, cmp.Or(v.refusal, wire.NoRoute))
 	case !b.requester().onDemand:
 		r.answerWithShared(f, b)
-	case v.stale && b.label != label.None: // RFC 3478 section 3.1.1: the hop count is yet to come
+	case b.label != label.None && f.goesByStale(b): // RFC 3478 section 3.1.1: the hop count is yet to come
 	case v.ready && !r.bind(f, b, v):
 		r.deny(f, b, wire.NoLabelResources) // SL.10
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 // pullSize is how far Pull tops up a connection's output from the tables.
-const pullSize = 256 << 10
+const pullSize = 64 << 10
 
 // Pull returns the next bytes to write to a connection, as whole PDUs. Call it
 // when [Output] lists the connection as writable, and again each time the bytes

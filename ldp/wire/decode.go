@@ -7,7 +7,9 @@ package wire
 // this message and go on. A message of an unknown type with the U bit set is
 // not an error; its Type is not [MessageType.Known].
 func (m *Message) Decode(messages []byte) (rest []byte, err error) {
-	*m = Message{FEC: FEC{Prefixes: m.FEC.Prefixes[:0]}, PathVector: m.PathVector[:0], Unknown: m.Unknown[:0]}
+	prefixes, vector, unknown := m.FEC.Prefixes, m.PathVector, m.Unknown
+	*m = Message{}
+	m.FEC.Prefixes, m.PathVector, m.Unknown = prefixes[:0], vector[:0], unknown[:0]
 	if length := m.decodePlain(messages); length > 0 {
 		return messages[length:], nil
 	}

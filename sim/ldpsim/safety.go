@@ -40,7 +40,7 @@ func (n *Network) sent(from *end, m *wire.Message) {
 	if m.Type != wire.KeepAlive {
 		n.lastBusy = n.now
 	}
-	if m.Type == wire.Initialization {
+	if m.Session != nil {
 		if from.onDemand = m.Session.OnDemand; !from.node.isPuppet() {
 			from.circuits = from.node.router.Circuits()
 		}

@@ -1,7 +1,8 @@
 // Package paged has an array that grows without moving or copying its items.
 package paged
 
-const pageSize = 128
+// pageSize is one short of a power of two, to leave room for the allocator's header.
+const pageSize = 127
 
 // Array is indexed by small non-negative numbers, and takes memory only for the
 // stretches that are used. The zero value is empty.
