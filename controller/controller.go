@@ -204,6 +204,8 @@ func (c *Controller) run(ctx context.Context, fail context.CancelCauseFunc) erro
 		following.start(d.followPresence)
 		if d.isCard() {
 			following.start(d.followLimits)
+		} else {
+			following.start(d.answerer.Run)
 		}
 	}
 	speaking := newStage(context.WithoutCancel(ctx))

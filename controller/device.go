@@ -11,6 +11,7 @@ import (
 
 	"github.com/splice-mpls/splice/controller/config"
 	"github.com/splice-mpls/splice/controller/fib"
+	"github.com/splice-mpls/splice/controller/internal/punt"
 	"github.com/splice-mpls/splice/hal"
 )
 
@@ -25,6 +26,7 @@ type device struct {
 	presence   signal                 // raised when it connects or is lost
 	described  signal
 	stopping   <-chan struct{}
+	answerer   *punt.Answerer
 
 	mu          sync.Mutex
 	connected   bool
@@ -35,7 +37,7 @@ type device struct {
 }
 
 func newDevice(c *Controller, spec config.Device, driver hal.Device) *device {
-	return &device{
+	d := &device{
 		controller: c,
 		spec:       spec,
 		driver:     driver,
@@ -46,6 +48,8 @@ func newDevice(c *Controller, spec config.Device, driver hal.Device) *device {
 		described:  newSignal(),
 		punts:      map[hal.PuntReason]uint64{},
 	}
+	d.answerer = punt.NewAnswerer(driver, answering{d}, d.log)
+	return d
 }
 
 func (d *device) addPort(spec config.Interface) *port {
@@ -144,9 +148,12 @@ func (d *device) Received(packet hal.Packet) {
 	d.mu.Lock()
 	d.punts[packet.Reason]++
 	d.mu.Unlock()
-	if d.takeEcho(packet) {
-		return
+	if !d.takeEcho(packet) && !d.answers(packet) {
+		d.passToHost(packet)
 	}
+}
+
+func (d *device) passToHost(packet hal.Packet) {
 	if p := d.ports[packet.Port]; p != nil {
 		p.receive(packet)
 	} else if card := d.cards[packet.Port]; card != nil {

@@ -86,11 +86,10 @@ func (f *follower) pass(ctx context.Context, changes host.Changes) {
 		}
 	}
 	for _, neighbor := range changes.Neighbors {
-		if neighbor.NextHop.Gateway.Is4() {
-			f.fib.SetNeighbor(neighbor.NextHop, neighbor.MAC)
-		}
+		f.fib.SetNeighbor(neighbor.NextHop, neighbor.MAC)
 	}
 	feed(ctx, f.Controller, changes.Addresses, f.setAddress)
+	feed(ctx, f.Controller, changes.Links, f.setMTU)
 	feed(ctx, f.Controller, changes.Links, func(router *ldp.Router, link host.Link) {
 		if !link.Up || link.Gone {
 			router.SetLink(link.Name, false)
@@ -120,6 +119,20 @@ func (f *follower) setAddress(router *ldp.Router, change host.Address) {
 		router.AddAddress(address)
 	} else {
 		router.RemoveAddress(address)
+	}
+}
+
+// setMTU tells the router what a link, or each port that watches it, carries.
+func (f *follower) setMTU(router *ldp.Router, link host.Link) {
+	isPort := false
+	for _, p := range f.ports {
+		if link.Name == p.spec.Name || link.Name == p.spec.WatchLink {
+			router.SetMTU(p.spec.Name, int(p.mtu()))
+			isPort = isPort || link.Name == p.spec.Name
+		}
+	}
+	if !isPort {
+		router.SetMTU(link.Name, link.MTU)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
+	"math"
 	"net/netip"
 	"sync"
 	"sync/atomic"
@@ -66,7 +67,7 @@ func (p *port) open(routerID netip.Addr) (err error) {
 		p.mac = cmp.Or(p.spec.MAC, derivedMAC(routerID, p.spec.Name))
 	}
 	spec := host.PortSpec{
-		Name: p.spec.Name, MAC: p.mac, Address: p.spec.Address, PointToPoint: p.spec.HasCircuits(),
+		Name: p.spec.Name, MAC: p.mac, Address: p.spec.Address, MTU: p.spec.MTU, PointToPoint: p.spec.HasCircuits(),
 		Persistent: p.controller.options.Config.LDP.GracefulRestart,
 	}
 	if p.controller.options.Config.LDP.Families&ldp.IPv6 != 0 && !p.spec.HasCircuits() {
@@ -111,10 +112,23 @@ func (p *port) reconsider() {
 		p.carrierChanged.raise()
 	}
 	usable := carrier && c.view.link(p.spec.Name).Up
+	c.fib.SetMTU(p.spec.Name, p.mtu())
 	c.fib.SetLink(p.spec.Name, usable)
 	if usable {
 		c.resolver.everyone.raise()
 	}
+}
+
+// mtu returns the most that the link carries, labels included, or zero if nothing
+// says. An interface has 1500 unasked, on links that take more, so that says nothing.
+func (p *port) mtu() uint16 {
+	const unasked = 1500
+	view := p.controller.view
+	mtu := view.link(p.spec.Name).MTU
+	if p.spec.MTU == 0 && (mtu == unasked || mtu == 0) {
+		mtu = view.link(p.spec.WatchLink).MTU
+	}
+	return uint16(min(cmp.Or(mtu, int(p.spec.MTU)), math.MaxUint16))
 }
 
 func (p *port) mirrorCarrier(ctx context.Context) {

@@ -17,7 +17,7 @@ import (
 )
 
 // portKeys are the keys of an interface that tie it to its device.
-var portKeys = []string{"device", "port", "type", "address", "ipv6-address", "mac", "watch-link", "control-vc", "vp-tunnel", "control-dlci", "dlci-bits"}
+var portKeys = []string{"device", "port", "type", "address", "ipv6-address", "mac", "mtu", "watch-link", "control-vc", "vp-tunnel", "control-dlci", "dlci-bits"}
 
 // Reload applies the configuration that [Options.Load] now gives, and logs the
 // outcome. It resets only the sessions that would be set up differently. After

@@ -32,4 +32,8 @@ type Action struct {
 	// rest goes into whichever header leaves outermost (RFC 3443's uniform
 	// model). If nothing would be left, the packet goes to the host.
 	TTLDecrement uint8
+	// MTU, unless zero, is the largest packet that the entry forwards, counted
+	// from the header that it matched: a route's IP header, or the label. A
+	// larger one goes to the host, unless its TTL has already sent it there.
+	MTU uint16
 }

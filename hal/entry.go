@@ -60,7 +60,8 @@ type Group struct {
 // Key implements [Entry].
 func (g Group) Key() Key { return Key{Table: Groups, ID: uint32(g.ID)} }
 
-// Route handles the unlabelled packets whose longest match it is.
+// Route handles the unlabelled packets whose longest match it is, in
+// IPv4 or IPv6.
 type Route struct {
 	Prefix netip.Prefix
 	Action Action
@@ -70,7 +71,7 @@ type Route struct {
 func (r Route) Key() Key { return Key{Table: Routes, Prefix: r.Prefix} }
 
 // Label handles the packets whose top label is In. A packet with an unknown
-// label is dropped. IPv4 explicit null needs no entry: it always acts as [Unwrap].
+// label is dropped. The explicit nulls need no entry: they always act as [Unwrap].
 type Label struct {
 	In     label.Label
 	Action Action

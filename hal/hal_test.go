@@ -32,6 +32,7 @@ func TestValuesAsText(t *testing.T) {
 		"host":              hal.PuntHost,
 		"no-route":          hal.PuntNoRoute,
 		"unresolved":        hal.PuntUnresolved,
+		"too-big":           hal.PuntTooBig,
 		"ttl-expired":       hal.PuntExpired,
 		"unknown":           hal.PuntReason(0),
 	} {

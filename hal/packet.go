@@ -13,11 +13,12 @@ type PuntReason uint8
 
 // The reasons for passing a packet to the host.
 const (
-	PuntControl    PuntReason = iota + 1 // ARP, broadcast, multicast: not for routing
+	PuntControl    PuntReason = iota + 1 // ARP, ND, multicast, link-local: not for routing
 	PuntHost                             // matched an entry whose verb is ToHost
 	PuntNoRoute                          // matched no route
 	PuntUnresolved                       // the next hop has no address yet, or the group no member
 	PuntExpired                          // the TTL ran out
+	PuntTooBig                           // larger than its entry's MTU
 )
 
 func (r PuntReason) String() string {
@@ -32,6 +33,8 @@ func (r PuntReason) String() string {
 		return "unresolved"
 	case PuntExpired:
 		return "ttl-expired"
+	case PuntTooBig:
+		return "too-big"
 	default:
 		return "unknown"
 	}

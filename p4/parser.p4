@@ -20,7 +20,8 @@ parser parse(packet_in packet, out headers_t hdr, inout metadata_t meta, inout s
         packet.extract(hdr.ethernet);
         to_skip = meta.unwrapped;
         transition select(hdr.ethernet.ether_type) {
-            ETHER_IPV4: ip;
+            ETHER_IPV4: only_ipv4;
+            ETHER_IPV6: only_ipv6;
             ETHER_MPLS: mpls;
             default:    accept;
         }
@@ -61,6 +62,21 @@ parser parse(packet_in packet, out headers_t hdr, inout metadata_t meta, inout s
     state ip {
         transition select(packet.lookahead<bit<8>>()) {
             0x45 .. 0x4f: ipv4;
+            0x60 .. 0x6f: ipv6;
+            default:      accept;
+        }
+    }
+
+    state only_ipv4 {
+        transition select(packet.lookahead<bit<8>>()) {
+            0x45 .. 0x4f: ipv4;
+            default:      accept;
+        }
+    }
+
+    state only_ipv6 {
+        transition select(packet.lookahead<bit<8>>()) {
+            0x60 .. 0x6f: ipv6;
             default:      accept;
         }
     }
@@ -76,6 +92,22 @@ parser parse(packet_in packet, out headers_t hdr, inout metadata_t meta, inout s
             (0, PROTOCOL_UDP): transport;
             default:           accept;
         }
+    }
+
+    state ipv6 {
+        packet.extract(hdr.ipv6);
+        meta.flow.protocol = hdr.ipv6.next_header;
+        transition select(hdr.ipv6.next_header) {
+            PROTOCOL_TCP:    transport;
+            PROTOCOL_UDP:    transport;
+            PROTOCOL_ICMPV6: icmpv6;
+            default:         accept;
+        }
+    }
+
+    state icmpv6 {
+        meta.icmpv6_type = packet.lookahead<bit<8>>();
+        transition accept;
     }
 
     state transport {
@@ -109,5 +141,6 @@ control deparse(packet_out packet, in headers_t hdr) {
         packet.emit(hdr.top);
         packet.emit(hdr.below);
         packet.emit(hdr.ipv4);
+        packet.emit(hdr.ipv6);
     }
 }

@@ -1,5 +1,5 @@
-// Splice's pipeline: an IPv4 and MPLS router for v1model. One entry here is one
-// entry of package hal. docs/pipeline.md is the reference.
+// Splice's pipeline: an IPv4, IPv6 and MPLS router for v1model. One entry here is
+// one entry of package hal. docs/pipeline.md is the reference.
 
 #include <core.p4>
 #include <v1model.p4>
@@ -19,6 +19,7 @@ control ingress(inout headers_t hdr, inout metadata_t meta, inout standard_metad
     verb_t verb = verb_t.DROP;
     id_t group_id = 0;
     bit<8> decrement = 0;
+    bit<16> most_bytes = 0;
     bit<(MAX_PATHS * 21)> out_labels = 0; // slot 0 in the low bits
     bit<16> flow_hash = 0;
     slot_t slot = 0;
@@ -46,18 +47,19 @@ control ingress(inout headers_t hdr, inout metadata_t meta, inout standard_metad
     }
 
     action forward_multipath(
-            id_t group, bit<8> ttl_decrement,
+            id_t group, bit<8> ttl_decrement, bit<16> mtu,
             out_label_t label0, out_label_t label1, out_label_t label2, out_label_t label3,
             out_label_t label4, out_label_t label5, out_label_t label6, out_label_t label7) {
         verb = verb_t.FORWARD;
         group_id = group;
         decrement = ttl_decrement;
+        most_bytes = mtu;
         out_labels = label7 ++ label6 ++ label5 ++ label4 ++ label3 ++ label2 ++ label1 ++ label0;
     }
 
     // The common case, in fewer bytes to write: only slot 0 has a label.
-    action forward(id_t group, bit<8> ttl_decrement, out_label_t label) {
-        forward_multipath(group, ttl_decrement,
+    action forward(id_t group, bit<8> ttl_decrement, bit<16> mtu, out_label_t label) {
+        forward_multipath(group, ttl_decrement, mtu,
             label, NO_LABEL, NO_LABEL, NO_LABEL, NO_LABEL, NO_LABEL, NO_LABEL, NO_LABEL);
     }
 
@@ -91,6 +93,16 @@ control ingress(inout headers_t hdr, inout metadata_t meta, inout standard_metad
         const default_action = no_route;
         counters = route_v4_counters;
         size = 262144;
+    }
+
+    direct_counter(CounterType.packets_and_bytes) route_v6_counters;
+
+    table routes_v6 {
+        key = { hdr.ipv6.destination : lpm @name("destination"); }
+        actions = { forward; forward_multipath; to_host; @defaultonly no_route; }
+        const default_action = no_route;
+        counters = route_v6_counters;
+        size = 65536;
     }
 
     // The group's one member is in slot 0.
@@ -142,6 +154,15 @@ control ingress(inout headers_t hdr, inout metadata_t meta, inout standard_metad
         flow_hash = (crc * GOLDEN_RATIO)[31:16];
     }
 
+    action hash_ipv6_flow() {
+        bit<32> crc;
+        hash(crc, HashAlgorithm.crc32, 32w0, {
+            port_mac, (bit<32>)meta.flow.inner_label, hdr.ipv6.source, hdr.ipv6.destination,
+            meta.flow.protocol, meta.flow.ports, (bit<32>)hdr.ipv6.flow_label
+        }, 33w1 << 32);
+        flow_hash = (crc * GOLDEN_RATIO)[31:16];
+    }
+
     apply {
         if (std.ingress_port == CPU_PORT) {
             if (hdr.packet_out.isValid() && hdr.packet_out.egress_port < (bit<16>)DROP_PORT &&
@@ -156,20 +177,21 @@ control ingress(inout headers_t hdr, inout metadata_t meta, inout standard_metad
         // Is the frame ours, and one to forward?
         if (meta.unwrapped == 0) {
             meta.port = std.ingress_port;
-            meta.ttl = hdr.top.isValid() ? hdr.top.ttl : hdr.ipv4.ttl;
+            meta.ttl = hdr.top.isValid() ? hdr.top.ttl : (hdr.ipv6.isValid() ? hdr.ipv6.hop_limit : hdr.ipv4.ttl);
         }
         if (!ports.apply().hit || !hdr.ethernet.isValid() || !(multicast || hdr.ethernet.destination == port_mac)) {
             drop();
             exit;
         }
-        if (multicast || (hdr.ethernet.ether_type != ETHER_IPV4 && hdr.ethernet.ether_type != ETHER_MPLS)) {
+        bool plain_ip = hdr.ethernet.ether_type == ETHER_IPV4 || hdr.ethernet.ether_type == ETHER_IPV6;
+        if (multicast || !(plain_ip || hdr.ethernet.ether_type == ETHER_MPLS)) {
             punt(reason_t.CONTROL);
             exit;
         }
 
         // What does its label say?
         if (hdr.top.isValid()) {
-            if (hdr.top.label == IPV4_EXPLICIT_NULL) {
+            if (hdr.top.label == IPV4_EXPLICIT_NULL || hdr.top.label == IPV6_EXPLICIT_NULL) {
                 unwrap();
             } else {
                 labels.apply();
@@ -183,14 +205,26 @@ control ingress(inout headers_t hdr, inout metadata_t meta, inout standard_metad
         }
 
         // Or its address?
-        bool routed = hdr.ethernet.ether_type == ETHER_IPV4 || verb == verb_t.UNWRAP;
+        bool routed = plain_ip || verb == verb_t.UNWRAP;
         if (routed && sound_ipv4) {
             if (hdr.ipv4.destination[31:28] == IPV4_MULTICAST || hdr.ipv4.destination == IPV4_BROADCAST) {
                 punt(reason_t.CONTROL);
                 exit;
             }
             routes_v4.apply();
+        } else if (routed && hdr.ipv6.isValid()) {
+            if (hdr.ipv6.destination[127:120] == IPV6_MULTICAST || hdr.ipv6.destination[127:118] == IPV6_LINK_LOCAL ||
+                    hdr.ipv6.source[127:118] == IPV6_LINK_LOCAL ||
+                    (meta.icmpv6_type >= ROUTER_SOLICITATION && meta.icmpv6_type <= REDIRECT)) {
+                punt(reason_t.CONTROL);
+                exit;
+            }
+            routes_v6.apply();
         }
+
+        // An entry's MTU counts from the header that it matched.
+        bit<32> labels_above = (bit<32>)meta.unwrapped + (routed && !plain_ip ? 32w1 : 32w0);
+        bit<32> size = std.packet_length - ETHERNET_BYTES - labels_above * LABEL_BYTES;
 
         if (verb == verb_t.TO_HOST) {
             punt(reason_t.HOST);
@@ -200,8 +234,14 @@ control ingress(inout headers_t hdr, inout metadata_t meta, inout standard_metad
             drop();
         } else if (meta.ttl <= decrement) {
             punt(reason_t.EXPIRED);
+        } else if (most_bytes != 0 && size > (bit<32>)most_bytes) {
+            punt(reason_t.TOO_BIG);
         } else {
-            hash_flow();
+            if (hdr.ipv6.isValid()) {
+                hash_ipv6_flow();
+            } else {
+                hash_flow();
+            }
             groups.apply();
             if (next_hop_id != 0) {
                 next_hops.apply();
@@ -210,7 +250,8 @@ control ingress(inout headers_t hdr, inout metadata_t meta, inout standard_metad
                 punt(reason_t.UNRESOLVED);
             } else {
                 out_label_t label = (out_label_t)(out_labels >> ((bit<8>)slot * 21));
-                rewrite.apply(hdr, meta, std, routed, sound_ipv4, label, meta.ttl - decrement, neighbour);
+                bool sound_ip = sound_ipv4 || hdr.ipv6.isValid();
+                rewrite.apply(hdr, meta, std, routed, sound_ip, label, meta.ttl - decrement, neighbour);
             }
         }
     }

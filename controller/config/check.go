@@ -108,7 +108,8 @@ func (k checker) hostInterface(link *Interface) error {
 		}
 		return nil
 	}
-	return cmp.Or(absent("port", &link.Port), absent("address", &link.Address), absent("mac", &link.MAC), absent("watch-link", &link.WatchLink))
+	return cmp.Or(absent("port", &link.Port), absent("address", &link.Address), absent("mac", &link.MAC), absent("mtu", &link.MTU),
+		absent("watch-link", &link.WatchLink))
 }
 
 func (k checker) devicePort(c *Config, link *Interface) error {

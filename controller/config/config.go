@@ -160,9 +160,10 @@ type Interface struct {
 	DLCIBits       uint8          `yaml:"dlci-bits"`
 
 	Device      DeviceName        `yaml:"device"`
-	Port        hal.PortID        `yaml:"port" max:"510"` // ports have 9 bits, and 511 drops
-	Address     netip.Prefix      `yaml:"address"`        // zero leaves addressing to someone else
-	IPv6Address netip.Prefix      `yaml:"ipv6-address"`   // beside the link-local one
-	MAC         hal.MAC           `yaml:"mac"`            // zero leaves the choice to the controller
-	WatchLink   ldp.InterfaceName `yaml:"watch-link"`     // a Linux link whose state stands for the port's
+	Port        hal.PortID        `yaml:"port" max:"510"`            // ports have 9 bits, and 511 drops
+	Address     netip.Prefix      `yaml:"address"`                   // zero leaves addressing to someone else
+	IPv6Address netip.Prefix      `yaml:"ipv6-address"`              // beside the link-local one
+	MAC         hal.MAC           `yaml:"mac"`                       // zero leaves the choice to the controller
+	MTU         uint16            `yaml:"mtu" min:"576" max:"65000"` // labels included; zero if not given
+	WatchLink   ldp.InterfaceName `yaml:"watch-link"`                // a Linux link whose state stands for the port's
 }

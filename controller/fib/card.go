@@ -68,15 +68,17 @@ func (f *FIB) addCard(d *device) {
 		return
 	}
 	// To the switch, the card is one more neighbour.
-	at := attachment{f.device(c.fabric.Switch), c.fabric.SwitchPort}
-	f.attached[c.asNextHop().Interface] = at
+	at := attachment{device: f.device(c.fabric.Switch), port: c.fabric.SwitchPort}
+	for _, l := range d.Card.Lines {
+		f.attached[overFabric(l.Interface).Interface] = at
+	}
 	at.device.tables.AddPort(at.port, hal.FabricSwitchMAC)
-	at.device.tables.SetMAC(at.neighbor(c.asNextHop().Gateway), hal.FabricCardMAC)
+	at.device.tables.SetMAC(at.neighbor(netip.IPv4Unspecified()), hal.FabricCardMAC)
 }
 
-// asNextHop names the card by an interface and an address that no host has.
-func (c *card) asNextHop() ldp.NextHop {
-	return ldp.NextHop{Interface: ldp.InterfaceName(c.Name + "/fabric"), Gateway: netip.IPv4Unspecified()}
+// overFabric names a switch's way to a line, by an interface and an address that no host has.
+func overFabric(line ldp.InterfaceName) ldp.NextHop {
+	return ldp.NextHop{Interface: line + "/fabric", Gateway: netip.IPv4Unspecified()}
 }
 
 func isCard(neighbor reconcile.Neighbor) bool { return neighbor.Address.IsUnspecified() }

@@ -89,6 +89,7 @@ type FIB struct {
 type attachment struct {
 	device *device
 	port   hal.PortID
+	mtu    uint16 // zero if there is no limit
 }
 
 // New returns a FIB whose links are all up and whose devices are disconnected.
@@ -116,7 +117,7 @@ func New(options Options) *FIB {
 		d := newDevice(f, spec)
 		f.devices = append(f.devices, d)
 		for _, port := range spec.Ports {
-			f.attached[port.Interface] = attachment{d, port.ID}
+			f.attached[port.Interface] = attachment{device: d, port: port.ID}
 		}
 	}
 	for _, d := range f.devices {
@@ -212,6 +213,12 @@ func (f *FIB) SetLink(name ldp.InterfaceName, up bool) {
 			at.device.tables.SetLink(at.port, up)
 		}
 	})
+}
+
+// SetMTU gives the most bytes, labels included, that a frame on an interface can
+// carry. Zero, as at the start, sets no limit.
+func (f *FIB) SetMTU(name ldp.InterfaceName, mtu uint16) {
+	f.inbox.addEvent(func() { f.setMTU(name, mtu) })
 }
 
 // Connected says that a device takes writes, and that its tables may hold anything.

@@ -44,7 +44,7 @@ func (f *FIB) planLabel(key hal.Key, intent ldp.Intent) {
 		if intent.Remove {
 			d.tables.Remove(key)
 		} else {
-			d.tables.Set(key, f.rule(d, intent.Paths, hal.Unwrap))
+			d.tables.Set(key, f.rule(d, intent.Paths, hal.Labels))
 		}
 	}
 }

@@ -64,7 +64,7 @@ func (f *FIB) planPrefix(prefix netip.Prefix) {
 	paths, wanted := f.pathsTo(prefix)
 	for _, d := range f.switches {
 		if wanted {
-			d.tables.Set(key, f.rule(d, paths, hal.ToHost))
+			d.tables.Set(key, f.rule(d, paths, hal.Routes))
 		} else {
 			d.tables.Remove(key)
 		}
@@ -77,6 +77,9 @@ func (f *FIB) pathsTo(prefix netip.Prefix) (paths []ldp.Path, wanted bool) {
 		_, covered := f.routes.LookupPrefix(loopback)
 		return nil, covered
 	}
+	if staysOnLink(prefix) {
+		return nil, false
+	}
 	if prefix.IsSingleIP() {
 		if f.local[prefix.Addr()] {
 			return nil, true
@@ -86,6 +89,14 @@ func (f *FIB) pathsTo(prefix netip.Prefix) (paths []ldp.Path, wanted bool) {
 		}
 	}
 	return f.routes.Get(prefix)
+}
+
+var ipv6LinkLocal = netip.MustParsePrefix("fe80::/10")
+
+// staysOnLink is true of the prefixes that mean something else on every port.
+// A switch passes their packets to the host without a route.
+func staysOnLink(prefix netip.Prefix) bool {
+	return prefix.Bits() >= ipv6LinkLocal.Bits() && ipv6LinkLocal.Contains(prefix.Addr())
 }
 
 // directlyReached reports whether an address is a resolved neighbour on the
@@ -106,23 +117,29 @@ func (f *FIB) directlyReached(host netip.Prefix) (ldp.NextHop, bool) {
 }
 
 // rule forwards over those paths that lead to a gateway on one of d's ports.
-// If none does, the verb is otherwise. The rule is valid until the next call.
-func (f *FIB) rule(d *device, paths []ldp.Path, otherwise hal.Verb) reconcile.Rule {
+// If none does, a route leads to the host and a label is unwrapped. The rule is
+// valid until the next call.
+func (f *FIB) rule(d *device, paths []ldp.Path, table hal.Table) reconcile.Rule {
 	rule := reconcile.Rule{Verb: hal.Forward, Paths: d.scratch[:0], TTLDecrement: 1}
 	for _, path := range paths {
 		if at := f.attached[path.Interface]; at.device == d && path.Gateway.IsValid() && len(rule.Paths) < hal.MaxPaths {
 			rule.Paths = append(rule.Paths, reconcile.Path{Neighbor: at.neighbor(path.Gateway), Label: path.Label})
 			rule.TTLDecrement = max(rule.TTLDecrement, path.TTLDecrement)
+			rule.MTU = lesserMTU(rule.MTU, mtuOver(path, at.mtu, table))
 		}
 	}
-	if len(rule.Paths) == 0 {
-		return reconcile.Rule{Verb: otherwise}
+	switch {
+	case len(rule.Paths) > 0:
+		return rule
+	case table == hal.Routes:
+		return reconcile.Rule{Verb: hal.ToHost}
+	default:
+		return reconcile.Rule{Verb: hal.Unwrap}
 	}
-	return rule
 }
 
 func (at attachment) neighbor(address netip.Addr) reconcile.Neighbor {
-	return reconcile.Neighbor{Port: at.port, Address: address}
+	return reconcile.Neighbor{Port: at.port, Address: address.WithZone("")}
 }
 
 func (at attachment) resolved(address netip.Addr) bool {

@@ -150,7 +150,7 @@ func (f *FIB) prepareSwitch(s *split, inlet circuit) bool {
 		return false
 	}
 	key := hal.Label{In: s.inner}.Key()
-	if d.tables.Set(key, f.rule(d, paths, hal.Unwrap)); !f.reached(s, []*device{d}, key) {
+	if d.tables.Set(key, f.rule(d, paths, hal.Labels)); !f.reached(s, []*device{d}, key) {
 		return false
 	}
 	s.releaseRetired()
@@ -174,7 +174,7 @@ func (f *FIB) prepareOutlet(s *split) (paths []ldp.Path, ready bool) {
 		return nil, false
 	}
 	s.outletUsed = true
-	path.NextHop, path.Label = out.card.asNextHop(), s.outlet.In.Label
+	path.NextHop, path.Label = overFabric(path.Interface), s.outlet.In.Label
 	return []ldp.Path{path}, true
 }
 

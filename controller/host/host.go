@@ -44,6 +44,7 @@ type Link struct {
 	Up       bool // enabled, and with carrier
 	Loopback bool
 	MAC      hal.MAC
+	MTU      int // zero if not known
 	Gone     bool
 }
 
@@ -76,6 +77,7 @@ type PortSpec struct {
 	// PointToPoint makes its frames bare IP packets, and MAC meaningless.
 	PointToPoint bool
 	Address      netip.Prefix // zero leaves addressing to someone else
+	MTU          uint16       // zero leaves it as it is
 	// IPv6 makes it route that too, with a link-local address and IPv6Address, if any.
 	IPv6        bool
 	IPv6Address netip.Prefix

@@ -38,7 +38,7 @@ func TestEveryMisfitOfAPipelineIsNamed(t *testing.T) {
 	aliased(info.Tables, "groups").Preamble = nil
 	aliased(info.Actions, "unwrap").Preamble = nil
 	aliased(info.Actions, "set_port").Params[0].Name = "\x1b[2J"
-	aliased(info.Actions, "forward").Params[2].Bitwidth = 20
+	aliased(info.Actions, "forward").Params[3].Bitwidth = 20
 	aliased(info.Tables, "ports").ActionRefs = nil
 	aliased(info.Tables, "routes_v4").MatchFields[0].Match = &p4config.MatchField_MatchType_{MatchType: p4config.MatchField_TERNARY}
 	aliased(info.ControllerPacketMetadata, "packet_in").Metadata[1].Name = "cause"

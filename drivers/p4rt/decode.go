@@ -71,8 +71,8 @@ func (s *schema) actionFor(c call) hal.Action {
 	case s.unwrap:
 		return hal.Action{Verb: hal.Unwrap}
 	}
-	a := hal.Action{Verb: hal.Forward, Group: hal.GroupID(c.args[0]), TTLDecrement: uint8(c.args[1])}
-	for slot, value := range c.args[2:len(c.action.params)] {
+	a := hal.Action{Verb: hal.Forward, Group: hal.GroupID(c.args[0]), TTLDecrement: uint8(c.args[1]), MTU: uint16(c.args[2])}
+	for slot, value := range c.args[firstLabel:len(c.action.params)] {
 		if value != noLabel {
 			a.Labels[slot] = label.Generic(uint32(value))
 		}

@@ -18,6 +18,9 @@ type call struct {
 // arguments has room for those of set_members, the longest list.
 type arguments [1 + 2*hal.MaxPaths]uint64
 
+// firstLabel is where the labels start among the arguments of forward.
+const firstLabel = 3
+
 // noLabel is how the pipeline writes [label.None].
 const noLabel = 1 << 20
 
@@ -114,7 +117,7 @@ func (s *schema) actionCall(a hal.Action) (call, error) {
 	case a.Verb != hal.Forward:
 		return call{}, invalid("the action must forward, or have a verb and nothing else")
 	}
-	c := call{s.forward, arguments{uint64(a.Group), uint64(a.TTLDecrement)}}
+	c := call{s.forward, arguments{uint64(a.Group), uint64(a.TTLDecrement), uint64(a.MTU)}}
 	labels := a.Labels[:1]
 	if slices.Max(a.Labels[1:]) != label.None {
 		c.action, labels = s.forwardMultipath, a.Labels[:]
@@ -122,9 +125,9 @@ func (s *schema) actionCall(a hal.Action) (call, error) {
 	for slot, l := range labels {
 		switch {
 		case l == label.None:
-			c.args[2+slot] = noLabel
+			c.args[firstLabel+slot] = noLabel
 		case l == label.Generic(l.Value()):
-			c.args[2+slot] = uint64(l.Value())
+			c.args[firstLabel+slot] = uint64(l.Value())
 		default:
 			return call{}, invalid("a P4 switch cannot send label %v", l)
 		}

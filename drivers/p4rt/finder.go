@@ -41,9 +41,9 @@ type declaredField interface {
 
 // bind fills in the wanted fields from those that their owner declares.
 func bind[T declaredField](f *finder, owner string, declared []T, wanted ...field) []field {
-	const widest = 64
 	bound := slices.Clone(wanted)
 	for i, want := range wanted {
+		widest := max(64, want.width) // all but addresses are held in a uint64
 		got, found := find(declared, func(d T) bool { return d.GetName() == want.name })
 		switch {
 		case !found:
@@ -86,7 +86,7 @@ func (f *finder) table(holds hal.Table, name string, key field, actions ...*acti
 	if holds == hal.Routes {
 		matchType = p4config.MatchField_LPM
 		if t.key.width > key.width {
-			f.fault("%s of table %s is wider than an IPv4 address", key.name, name)
+			f.fault("%s of table %s is wider than an address", key.name, name)
 		}
 	}
 	for _, match := range info.GetMatchFields() {

@@ -56,16 +56,18 @@ func (s *session) readCounters(ctx context.Context, t *table, keys []hal.Key, fo
 	}
 	wanted, wholeTable := map[hal.Key]bool{}, []*p4v1.Entity{query(nil)}
 	var queries []*p4v1.Entity
+	var defaultRoute bool
 	for _, key := range keys {
-		if key.Table != t.holds || wanted[key] {
+		if !t.takes(key) || wanted[key] {
 			continue
 		}
 		if match, err := t.encodeMatch(key); err == nil {
 			wanted[key], queries = true, append(queries, query(match))
+			defaultRoute = defaultRoute || match == nil
 		}
 	}
 	// The default route has no match, so asking for it reads everything anyway.
-	if wanted[defaultRoute] {
+	if defaultRoute {
 		queries = wholeTable
 	}
 	keep := func(key hal.Key, entry *p4v1.TableEntry) {

@@ -44,6 +44,8 @@ type field struct {
 }
 
 const (
+	ipv4Width     = 32
+	ipv6Width     = 128
 	macWidth      = 48
 	outLabelWidth = 21
 	anyWidth      = 1 // each value is checked as it is written
@@ -65,14 +67,14 @@ func perSlot(fields ...field) []field {
 func newSchema(info *p4config.P4Info) (*schema, error) {
 	f := &finder{info: info}
 	port, nextHop, group := need("port", anyWidth), need("next_hop", anyWidth), need("group", anyWidth)
-	decrement, outLabel := need("ttl_decrement", 8), need("label", outLabelWidth)
+	decrement, mtu, outLabel := need("ttl_decrement", 8), need("mtu", 16), need("label", outLabelWidth)
 	s := &schema{
 		setPort:          f.action("set_port", need("mac", macWidth)),
 		setNextHop:       f.action("set_next_hop", port, need("source", macWidth), need("destination", macWidth)),
 		setMember:        f.action("set_member", nextHop),
 		setMembers:       f.action("set_members", append([]field{need("count", 4)}, perSlot(need("slot", 3), nextHop)...)...),
-		forward:          f.action("forward", group, decrement, outLabel),
-		forwardMultipath: f.action("forward_multipath", append([]field{group, decrement}, perSlot(outLabel)...)...),
+		forward:          f.action("forward", group, decrement, mtu, outLabel),
+		forwardMultipath: f.action("forward_multipath", append([]field{group, decrement, mtu}, perSlot(outLabel)...)...),
 		toHost:           f.action("to_host"),
 		unwrap:           f.action("unwrap"),
 	}
@@ -80,7 +82,8 @@ func newSchema(info *p4config.P4Info) (*schema, error) {
 		f.table(hal.Ports, "ports", port, s.setPort),
 		f.table(hal.NextHops, "next_hops", nextHop, s.setNextHop),
 		f.table(hal.Groups, "groups", group, s.setMember, s.setMembers),
-		f.table(hal.Routes, "routes_v4", need("destination", 32), s.forward, s.forwardMultipath, s.toHost),
+		f.table(hal.Routes, "routes_v4", need("destination", ipv4Width), s.forward, s.forwardMultipath, s.toHost),
+		f.table(hal.Routes, "routes_v6", need("destination", ipv6Width), s.forward, s.forwardMultipath, s.toHost),
 		f.table(hal.Labels, "labels", need("label", 20), s.forward, s.forwardMultipath, s.toHost, s.unwrap),
 	}
 	in := f.header("packet_in", need("ingress_port", anyWidth), need("reason", 3))
@@ -92,16 +95,20 @@ func newSchema(info *p4config.P4Info) (*schema, error) {
 	return s, nil
 }
 
-// table returns the table that holds a kind of entry, or nil.
-func (s *schema) table(holds hal.Table) *table {
-	t, _ := find(s.tables, func(t *table) bool { return t.holds == holds })
+// table returns the table that a key belongs in, or nil.
+func (s *schema) table(key hal.Key) *table {
+	t, _ := find(s.tables, func(t *table) bool { return t.takes(key) })
 	return t
+}
+
+func (t *table) takes(key hal.Key) bool {
+	return t.holds == key.Table && (t.holds != hal.Routes || key.Prefix.Addr().Is6() == (t.key.width == ipv6Width))
 }
 
 func (s *schema) capacity() map[hal.Table]int {
 	capacity := map[hal.Table]int{}
 	for _, t := range s.tables {
-		capacity[t.holds] = t.capacity
+		capacity[t.holds] += t.capacity
 	}
 	return capacity
 }

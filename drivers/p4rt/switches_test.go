@@ -150,7 +150,7 @@ func TestEntriesThatSpliceWouldNotWriteAreForeign(t *testing.T) {
 			value []byte
 		}{
 			{group, 0, []byte{3}},             // a count that the members belie
-			{route, 2, []byte{0x10, 0, 0x10}}, // neither a label nor none
+			{route, 3, []byte{0x10, 0, 0x10}}, // neither a label nor none
 		} {
 			write(t, driver, hal.Insert, c.entry)
 			entity := bareRead(t, client)[0]

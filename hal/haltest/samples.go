@@ -82,11 +82,13 @@ var samples = map[hal.Table]sample{
 		},
 		edges: withActions(routeTo("10.0.0.0/8"), edgeActions(),
 			routeTo("0.0.0.0/0")(forward(1, slots{})), routeTo("0.0.0.0/1")(toHost), routeTo("0.0.0.0/32")(toHost),
-			routeTo("0.0.1.0/24")(toHost), routeTo("128.0.0.0/1")(toHost), routeTo("255.255.255.255/32")(toHost)),
+			routeTo("0.0.1.0/24")(toHost), routeTo("128.0.0.0/1")(toHost), routeTo("255.255.255.255/32")(toHost),
+			routeTo("::/0")(forward(1, slots{})), routeTo("::/128")(toHost), routeTo("::a00:0/104")(toHost),
+			routeTo("2001:db8::/32")(forward(1, slots{label.IPv6ExplicitNull})), routeTo("2001:db8::ffff/128")(toHost)),
 		optional: withActions(routeTo("10.0.0.0/8"), optionalActions,
-			routeTo("2001:db8::/32")(toHost), routeTo("::/0")(toHost), routeTo("::ffff:10.0.0.0/104")(toHost)),
+			routeTo("::ffff:10.0.0.0/104")(toHost)),
 		invalid: withActions(routeTo("10.0.0.0/8"), invalidActions,
-			routeTo("10.0.0.0/8")(unwrap), routeTo("10.0.0.1/8")(toHost), hal.Route{Action: toHost}),
+			routeTo("10.0.0.0/8")(unwrap), routeTo("10.0.0.1/8")(toHost), routeTo("2001:db8::1/64")(toHost), hal.Route{Action: toHost}),
 	},
 	hal.Labels: {
 		nth: func(n uint32, version byte) hal.Entry {
@@ -111,6 +113,10 @@ func edgeActions() []hal.Action {
 		label.Generic(label.MinGeneric), label.Generic(256), label.Generic(1 << 16), label.Generic(label.MaxGeneric),
 	}
 	actions := []hal.Action{toHost, forward(0, slots{}), forward(math.MaxUint8, slots{})}
+	for _, mtu := range []uint16{1, 1496, math.MaxUint16} {
+		actions = append(actions,
+			hal.Action{Verb: hal.Forward, Group: 1, MTU: mtu}, hal.Action{Verb: hal.Forward, Group: 1, Labels: sorts, MTU: mtu})
+	}
 	for turn := range sorts {
 		var labels slots
 		for slot := range labels {
@@ -127,7 +133,7 @@ var optionalActions = []hal.Action{
 
 var invalidActions = []hal.Action{
 	{}, {Verb: math.MaxUint8}, {Verb: hal.ToHost, Group: 1}, {Verb: hal.Unwrap, TTLDecrement: 1},
-	{Verb: hal.ToHost, Labels: slots{label.ImplicitNull}},
+	{Verb: hal.ToHost, Labels: slots{label.ImplicitNull}}, {Verb: hal.ToHost, MTU: 1500},
 }
 
 func routeTo(prefix string) func(hal.Action) hal.Entry {

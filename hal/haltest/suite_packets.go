@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"maps"
+	"net/netip"
 	"slices"
 	"testing"
 
@@ -23,6 +24,10 @@ func arpFrame(serial byte) []byte {
 
 // datagram goes from 192.0.2.2 to 192.0.2.1, in a protocol for experiments.
 var datagram = append([]byte{0x45, 0, 0, 46, 0, 0, 0, 0, 64, 253, 0xf5, 0xcf, 192, 0, 2, 2, 192, 0, 2, 1}, make([]byte, 26)...)
+
+// datagram6 goes from 2001:db8::2 to 2001:db8::1, in the same protocol.
+var datagram6 = slices.Concat([]byte{0x60, 0, 0, 0, 0, 6, 253, 64},
+	netip.MustParseAddr("2001:db8::2").AsSlice(), netip.MustParseAddr("2001:db8::1").AsSlice(), make([]byte, 6))
 
 // traffic is, for each table that counts, an entry, a frame that matches it, and
 // an entry that the frame must not count for.
@@ -62,6 +67,7 @@ func (s *suite) packetIn(t *testing.T) {
 	s.wantPunt(t, arpFrame(1), hal.PuntControl)
 	if slices.Contains(s.tables, hal.Routes) {
 		s.wantPunt(t, traffic[hal.Routes].frame, hal.PuntNoRoute)
+		s.wantPunt(t, ethernet(routerMAC, 0x86dd, datagram6), hal.PuntNoRoute)
 	}
 }
 

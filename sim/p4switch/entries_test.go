@@ -75,6 +75,9 @@ func label(in uint64, action *p4v1.TableAction) *p4v1.TableEntry { return exact(
 func route(prefix string, action *p4v1.TableAction) *p4v1.TableEntry {
 	parsed, entry := netip.MustParsePrefix(prefix), table("routes_v4")
 	lpm := &p4v1.FieldMatch_LPM{Value: bytesOf(numberOf(parsed.Addr().AsSlice())), PrefixLen: int32(parsed.Bits())}
+	if parsed.Addr().Is6() {
+		entry, lpm.Value = table("routes_v6"), parsed.Addr().AsSlice()
+	}
 	entry.Action, entry.Match = action, []*p4v1.FieldMatch{{FieldId: 1, FieldMatchType: &p4v1.FieldMatch_Lpm{Lpm: lpm}}}
 	return entry
 }

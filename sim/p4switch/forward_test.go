@@ -28,12 +28,12 @@ const (
 	eightPaths
 )
 
-func forward(group, out uint64) *p4v1.TableAction { return call("forward", group, 1, out) }
+func forward(group, out uint64) *p4v1.TableAction { return call("forward", group, 1, 0, out) }
 
 // router has no entry for port 300, which can still send.
 func router() []*p4v1.TableEntry {
 	perSlot := func(group uint64) *p4v1.TableAction {
-		return call("forward_multipath", group, 1, 500, 501, 502, 503, 504, 505, 506, 507)
+		return call("forward_multipath", group, 1, 0, 500, 501, 502, 503, 504, 505, 506, 507)
 	}
 	entries := []*p4v1.TableEntry{
 		exact("ports", 1, call("set_port", portMAC(1))),
@@ -53,19 +53,29 @@ func router() []*p4v1.TableEntry {
 		route("10.1.1.1/32", call("to_host")),
 		route("10.2.0.0/15", forward(via300, implicitNull)),
 		route("10.4.0.0/16", forward(via2, 0)),
-		route("10.5.0.0/16", call("forward", via2, 5, 1<<20-1)),
-		route("10.6.0.0/16", call("forward", via2, 0, noLabel)),
+		route("10.5.0.0/16", call("forward", via2, 5, 0, 1<<20-1)),
+		route("10.6.0.0/16", call("forward", via2, 0, 0, noLabel)),
 		route("10.7.0.0/16", forward(unresolved, 100)),
 		route("10.8.0.0/16", perSlot(eightPaths)),
 		route("10.9.0.0/16", perSlot(twoPaths)),
 		route("224.0.0.0/3", forward(via2, noLabel)),
 
+		route("10.10.0.0/16", call("forward", via2, 1, mtu, 100)),
+		route("2001:db8::/32", forward(via2, noLabel)),
+		route("2001:db8:1::/48", forward(via3, 100)),
+		route("2001:db8:1::1/128", call("to_host")),
+		route("2001:db8:1::2/127", forward(via300, implicitNull)),
+		route("2001:db8:4::/48", forward(via2, 2)),
+		route("2001:db8:7::/48", forward(unresolved, 100)),
+		route("2001:db8:8::/48", perSlot(eightPaths)),
+		route("2001:db8:10::/48", call("forward", via2, 1, mtu, 100)),
+		route("8000::/1", forward(via2, noLabel)),
 		label(16, forward(via2, 200)),
 		label(17, forward(via2, implicitNull)),
 		label(18, forward(via2, noLabel)),
 		label(19, call("unwrap")),
 		label(20, call("to_host")),
-		label(21, call("forward", via3, 5, 0)),
+		label(21, call("forward", via3, 5, 0, 0)),
 		label(22, forward(empty, 200)),
 		label(23, forward(missing, 200)),
 		label(24, forward(dangling, 200)),
@@ -73,6 +83,7 @@ func router() []*p4v1.TableEntry {
 		label(26, forward(onlySlot5, 200)),
 		label(27, forward(viaCPU, 200)),
 		label(28, perSlot(eightPaths)),
+		label(29, call("forward", via2, 1, mtu, 200)),
 	}
 	for _, port := range cabledPorts[1:] {
 		entries = append(entries,
@@ -99,9 +110,11 @@ func punts(name string, frame []byte, reason hal.PuntReason) crossing {
 
 func drops(name string, frame []byte) crossing { return crossing{name, frame, nil} }
 
-func crossings() []crossing {
+func crossings() []crossing { return slices.Concat(ipv4Crossings(), ipv6Crossings(), mtuCrossings()) }
+
+func ipv4Crossings() []crossing {
 	const plain, pushed, local, nowhere = "10.200.0.1", "10.1.0.1", "10.1.1.1", "198.51.100.1"
-	packet, opaque := ip(plain, 64), []byte("\x60not IPv4, and long enough to be")
+	packet, opaque := ip(plain, 64), []byte("\x50not IP, and long enough to be either version")
 	corrupt, cutShort := flipped(packet, 11), ip(plain, 64, mostOptions)[:30]
 	top := func(label uint32) shim { return shim{label, 30, 0} }
 	inner, null, unwrap := shim{999, 200, 6}, top(0), top(19)
@@ -143,7 +156,6 @@ func crossings() []crossing {
 
 		punts("ARP request", ethernet(broadcast, 0x0806, opaque), hal.PuntControl),
 		punts("ARP reply", ethernet(portMAC(1), 0x0806, opaque), hal.PuntControl),
-		punts("IPv6", ethernet(portMAC(1), 0x86dd, opaque), hal.PuntControl),
 		punts("IS-IS", ethernet(portMAC(1), uint16(len(opaque)), opaque), hal.PuntControl),
 		punts("Hello", ethernet(0x0100_5e00_0002, 0x0800, ip("224.0.0.2", 1)), hal.PuntControl),
 		punts("multicast in a unicast frame", stacked(ip("224.0.0.5", 64)).arriving(), hal.PuntControl),

@@ -33,6 +33,9 @@ type body []byte
 
 func stacked(payload []byte, stack ...shim) body {
 	if len(stack) == 0 {
+		if payload[0]>>4 == 6 {
+			return append(body{0x86, 0xdd}, payload...)
+		}
 		return append(body{0x08, 0x00}, payload...)
 	}
 	b := body{0x88, 0x47}

@@ -127,7 +127,7 @@ func TestReads(t *testing.T) {
 		traffic := &p4v1.CounterData{PacketCount: 2, ByteCount: 128}
 		must(t, s.write(insert(fallback), insert(label(16, call("unwrap"))), insert(with(low, func(e *entry) {
 			e.Match[0].GetLpm().Value = []byte{0, 1, 0, 0}
-			e.Action.GetAction().Params[2].Value = []byte{0, 0, 0, 0, 16}
+			e.Action.GetAction().Params[3].Value = []byte{0, 0, 0, 0, 16}
 			slices.Reverse(e.Action.GetAction().Params)
 			e.CounterData = traffic
 		}))))

@@ -19,11 +19,12 @@ type Need string
 
 // The things that tests can need.
 const (
-	Root     Need = "root"
-	FRR      Need = "frr"
-	BMv2     Need = "bmv2"
-	Tshark   Need = "tshark"
-	Captures Need = "captures"
+	Root       Need = "root"
+	FRR        Need = "frr"
+	BMv2       Need = "bmv2"
+	Tshark     Need = "tshark"
+	Traceroute Need = "traceroute"
+	Captures   Need = "captures"
 )
 
 // Require skips the test, saying what is missing, unless the machine has all
@@ -33,7 +34,7 @@ func Require(t testing.TB, needs ...Need) {
 	required := strings.FieldsFunc(os.Getenv("SPLICE_REQUIRE"), func(r rune) bool { return r == ',' || r == ' ' })
 	for _, name := range required {
 		if _, known := checks[Need(name)]; !known {
-			t.Fatalf("SPLICE_REQUIRE has %q; choose from root, frr, bmv2, tshark and captures", name)
+			t.Fatalf("SPLICE_REQUIRE has %q; choose from root, frr, bmv2, tshark, traceroute and captures", name)
 		}
 	}
 	var missing []string
@@ -58,9 +59,10 @@ var checks = map[Need]func() error{
 		}
 		return onPath("ip", "ethtool")
 	},
-	FRR:    func() error { return onPath("vtysh") },
-	BMv2:   func() error { return onPath("simple_switch_grpc") },
-	Tshark: func() error { return onPath("tshark") },
+	FRR:        func() error { return onPath("vtysh") },
+	BMv2:       func() error { return onPath("simple_switch_grpc") },
+	Tshark:     func() error { return onPath("tshark") },
+	Traceroute: func() error { return onPath("traceroute", "ping") },
 	Captures: func() error {
 		_, err := os.Stat(CapturesDir())
 		return err

@@ -36,6 +36,10 @@ func parseLink(m message) (l link, ok bool) {
 			l.Name = ldp.InterfaceName(unix.ByteSliceToString(value))
 		case unix.IFLA_ADDRESS:
 			l.MAC = asMAC(value)
+		case unix.IFLA_MTU:
+			if len(value) == 4 {
+				l.MTU = int(native.Uint32(value))
+			}
 		}
 	}
 	return l, true

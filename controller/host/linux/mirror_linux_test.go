@@ -91,6 +91,7 @@ func (m *mirror) report(changes host.Changes) {
 		}
 		set("link "+string(l.Name), fact, l.Gone)
 		set("mac "+string(l.Name), l.MAC.String(), l.Gone)
+		set("mtu "+string(l.Name), fmt.Sprint(l.MTU), l.Gone)
 	}
 	for _, a := range changes.Addresses {
 		set(fmt.Sprint("address ", a.Interface, " ", a.Prefix), "there", a.Gone)

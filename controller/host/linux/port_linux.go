@@ -95,6 +95,11 @@ func configure(spec host.PortSpec) error {
 	if err := set(address, ipv4(setting(confForwarding, 1), setting(confAcceptRedirects, 0), setting(confSendRedirects, 0), setting(confRPFilter, 0))); err != nil {
 		return err
 	}
+	if spec.MTU != 0 {
+		if err := set(setting(unix.IFLA_MTU, uint32(spec.MTU))); err != nil {
+			return fmt.Errorf("an MTU of %d: %w", spec.MTU, err)
+		}
+	}
 	if spec.Persistent {
 		_ = set(ipv4(setting(confEvictNoCarrier, 0))) // without it, neighbours are only asked for again
 	}

@@ -17,7 +17,7 @@ import (
 )
 
 var (
-	swp1    = host.PortSpec{Name: "swp1", MAC: hal.MAC{2, 0, 0, 0, 0, 1}, Address: netip.MustParsePrefix("10.0.5.1/24")}
+	swp1    = host.PortSpec{Name: "swp1", MAC: hal.MAC{2, 0, 0, 0, 0, 1}, Address: netip.MustParsePrefix("10.0.5.1/24"), MTU: 1600}
 	gateway = ldp.NextHop{Interface: "swp1", Gateway: netip.MustParseAddr("10.0.5.2")}
 )
 
@@ -36,6 +36,7 @@ func TestPort(t *testing.T) {
 	m := watch(t, ns, h)
 	port := openPort(t, ns, h)
 	m.expect(t, "mac swp1", "02:00:00:00:00:01")
+	m.expect(t, "mtu swp1", "1600")
 	m.expect(t, "address swp1 10.0.5.1/24", "there")
 	m.expect(t, "route 10.0.5.0/24", "swp1")
 	settings, err := ns.Run("sysctl", "-n", conf+"swp1.forwarding", conf+"swp1.rp_filter", conf+"swp1.send_redirects", conf+"swp1.accept_redirects")

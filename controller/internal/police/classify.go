@@ -13,6 +13,7 @@ type protocol uint8
 const (
 	other protocol = iota
 	arp
+	neighborDiscovery
 	ldpHello
 	ldpSession
 	ospf
@@ -32,14 +33,21 @@ type sender struct {
 const (
 	ethernetLength = 14
 	typeIPv4       = 0x0800
+	typeIPv6       = 0x86dd
 	typeARP        = 0x0806
 	longestLLC     = 1500 // a type up to here is a length
 	sapOSI         = 0xfe
 
-	ipv4Length   = 20
-	protocolTCP  = 6
-	protocolUDP  = 17
-	protocolOSPF = 89
+	ipv4Length     = 20
+	ipv6Length     = 40
+	protocolTCP    = 6
+	protocolUDP    = 17
+	protocolICMPv6 = 58
+	protocolOSPF   = 89 // versions 2 and 3
+
+	// The ICMPv6 types of neighbour discovery run from the one to the other.
+	routerSolicitation = 133
+	redirect           = 137
 
 	portBGP         = 179
 	portLDP         = 646
@@ -61,7 +69,7 @@ func (q *Queue) classify(frame []byte) sender {
 	switch etherType, payload := be.Uint16(frame[12:]), frame[ethernetLength:]; {
 	case etherType == typeARP:
 		from.protocol = arp
-	case etherType == typeIPv4:
+	case etherType == typeIPv4 || etherType == typeIPv6:
 		from = q.classifyIP(payload)
 	case etherType <= longestLLC && payload[0] == sapOSI:
 		from.protocol = isis
@@ -71,28 +79,39 @@ func (q *Queue) classify(frame []byte) sender {
 }
 
 func (q *Queue) classifyIP(ip []byte) sender {
-	if len(ip) < ipv4Length || ip[0]>>4 != 4 {
+	var ttl, transport byte
+	var destination netip.Addr
+	var payload []byte
+	switch {
+	case len(ip) >= ipv4Length && ip[0]>>4 == 4:
+		ttl, transport, destination = ip[8], ip[9], netip.AddrFrom4([4]byte(ip[16:]))
+		if fragmentOffset := be.Uint16(ip[6:]) & 0x1fff; fragmentOffset == 0 {
+			payload = ip[min(int(ip[0]&0x0f)*4, len(ip)):]
+		}
+	case len(ip) >= ipv6Length && ip[0]>>4 == 6:
+		ttl, transport, destination, payload = ip[7], ip[6], netip.AddrFrom16([16]byte(ip[24:])), ip[ipv6Length:]
+	default:
 		return sender{}
 	}
-	ttl, destination := ip[8], netip.AddrFrom4([4]byte(ip[16:]))
-	onLink := destination.IsLinkLocalMulticast()
+	onLink := destination.IsLinkLocalMulticast() || destination.Is6() && destination.IsLinkLocalUnicast()
 	from := sender{relayed: ttl != 255 && !onLink}
 	if onLink || q.options.IsLocal(destination) { // what only passes through is no session of ours
-		from.protocol = protocolOf(ip)
+		from.protocol = protocolOf(transport, payload)
 	}
 	return from
 }
 
-func protocolOf(ip []byte) protocol {
-	if ip[9] == protocolOSPF {
+func protocolOf(transport byte, payload []byte) protocol {
+	switch {
+	case transport == protocolOSPF:
 		return ospf
-	}
-	start, fragmentOffset := int(ip[0]&0x0f)*4, be.Uint16(ip[6:])&0x1fff
-	if fragmentOffset != 0 || len(ip) < start+4 {
+	case len(payload) < 4:
 		return other
+	case transport == protocolICMPv6 && payload[0] >= routerSolicitation && payload[0] <= redirect:
+		return neighborDiscovery
 	}
-	tcp, udp := ip[9] == protocolTCP, ip[9] == protocolUDP
-	switch from, to := be.Uint16(ip[start:]), be.Uint16(ip[start+2:]); {
+	tcp, udp := transport == protocolTCP, transport == protocolUDP
+	switch from, to := be.Uint16(payload), be.Uint16(payload[2:]); {
 	case tcp && (from == portLDP || to == portLDP):
 		return ldpSession
 	case tcp && (from == portBGP || to == portBGP):

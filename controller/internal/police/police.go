@@ -18,7 +18,7 @@ const (
 	senderLife  = time.Minute
 	// assuredRate is what a known sender of a routing protocol gets however busy the port is.
 	assuredRate = 10
-	// chatterShare divides the sender's rate for ARP and Hellos, which come few
+	// chatterShare divides the sender's rate for ARP, ND and Hellos, which come few
 	// at a time and meet small buffers that all ports share.
 	chatterShare = 10
 )
@@ -116,7 +116,7 @@ func (c *class) allowanceOf(from sender, packets int, now time.Time) *allowance 
 		if len(c.senders) >= maxSenders {
 			return c.strangers
 		}
-		if from.protocol == arp || from.protocol == ldpHello {
+		if from.protocol == arp || from.protocol == neighborDiscovery || from.protocol == ldpHello {
 			packets = max(assuredRate, packets/chatterShare)
 		}
 		own = newAllowance(packets)

@@ -84,3 +84,33 @@ func TestForgedSendersLeaveRoomForAKnownOne(t *testing.T) {
 		}
 	})
 }
+
+func TestIPv6Classes(t *testing.T) {
+	own := netip.MustParseAddr("2001:db8::1")
+	q := New(Options{IsLocal: func(a netip.Addr) bool { return a == own }})
+	for _, c := range []struct {
+		to                  string
+		hopLimit, transport byte
+		payload             []byte
+		want                sender
+	}{
+		{"ff02::1:ff00:1", 255, protocolICMPv6, []byte{135, 0, 0, 0}, sender{protocol: neighborDiscovery}},
+		{"2001:db8::1", 255, protocolICMPv6, []byte{136, 0, 0, 0}, sender{protocol: neighborDiscovery}},
+		{"fe80::1", 64, protocolICMPv6, []byte{128, 0, 0, 0}, sender{}},
+		{"ff02::5", 1, protocolOSPF, nil, sender{protocol: ospf}},
+		{"fe80::1", 1, protocolOSPF, nil, sender{protocol: ospf}},
+		{"ff02::2", 255, protocolUDP, []byte{2, 134, 2, 134}, sender{protocol: ldpHello}},
+		{"2001:db8::1", 64, protocolTCP, []byte{2, 134, 9, 9}, sender{protocol: ldpSession, relayed: true}},
+		{"2001:db8::9", 255, protocolTCP, []byte{2, 134, 9, 9}, sender{}},
+		{"2001:db8::1", 255, protocolTCP, []byte{2, 134}, sender{}},
+	} {
+		frame := make([]byte, ethernetLength+ipv6Length)
+		be.PutUint16(frame[12:], typeIPv6)
+		ip := frame[ethernetLength:]
+		ip[0], ip[6], ip[7] = 0x60, c.transport, c.hopLimit
+		copy(ip[24:], netip.MustParseAddr(c.to).AsSlice())
+		if got := q.classify(append(frame, c.payload...)); got != c.want {
+			t.Errorf("%+v is classed as %+v", c, got)
+		}
+	}
+}

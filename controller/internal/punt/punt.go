@@ -1,5 +1,5 @@
 // Package punt makes the frames that a device passes up fit for a host that
-// knows nothing of MPLS.
+// knows nothing of MPLS, and answers those that such a host cannot.
 package punt
 
 import (
@@ -7,21 +7,14 @@ import (
 	"net/netip"
 
 	"github.com/splice-mpls/splice/hal"
-	"github.com/splice-mpls/splice/hal/label"
 )
 
 const (
 	typeOffset     = 12
 	ethernetLength = 14
 	typeIPv4       = 0x0800
+	typeIPv6       = 0x86dd
 	typeMPLS       = 0x8847
-
-	shimLength = 4
-
-	ipv4Length        = 20
-	ttlOffset         = 8
-	checksumOffset    = 10
-	destinationOffset = 16
 )
 
 // FromEthernet returns the packet's frame without labels, reusing its memory, or
@@ -42,7 +35,7 @@ func FromEthernet(packet hal.Packet, isLocal func(netip.Addr) bool) ([]byte, boo
 	}
 	plain := frame[len(frame)-len(ip)-ethernetLength:]
 	copy(plain, frame[:typeOffset])
-	binary.BigEndian.PutUint16(plain[typeOffset:], typeIPv4)
+	binary.BigEndian.PutUint16(plain[typeOffset:], ip.etherType())
 	return plain, true
 }
 
@@ -63,48 +56,24 @@ func UnderEthernet(packet hal.Packet) (labelled hal.Packet, ok bool) {
 	return packet, true
 }
 
-func unlabel(packet hal.Packet, isLocal func(netip.Addr) bool) (ip []byte, ok bool) {
-	ip, labels := underStack(packet.Frame)
-	if len(ip) < ipv4Length || ip[0]>>4 != 4 {
+func unlabel(packet hal.Packet, isLocal func(netip.Addr) bool) (ip datagram, ok bool) {
+	labels, payload := splitStack(packet.Frame)
+	if ip, ok = parseIP(payload); !ok {
 		return nil, false
 	}
 	switch {
-	case packet.Reason == hal.PuntUnresolved && labels > 1:
+	case packet.Reason == hal.PuntUnresolved && labels.notNull() > 1:
 		// The inner label is another router's, and the address under it may
 		// mean nothing here (RFC 3031 section 3.22).
 		return nil, false
-	case isLocal(netip.AddrFrom4([4]byte(ip[destinationOffset:]))):
+	case ip.staysOnLink():
+		return nil, false // it has come from afar, and would pass for a neighbour's
+	case isLocal(ip.destination()):
 		// GTSM needs the TTL that the sender set.
 	case packet.Reason == hal.PuntExpired:
-		setTTL(ip, 1) // which makes the host answer Time Exceeded
+		ip.setTTL(1) // which makes the host answer Time Exceeded
 	default:
-		setTTL(ip, packet.Frame[shimLength-1])
+		ip.setTTL(labels.at(0).ttl())
 	}
 	return ip, true
-}
-
-// underStack returns what follows a label stack, or nil if the stack has no
-// bottom, and how many of its labels are not null.
-func underStack(stack []byte) (payload []byte, labels int) {
-	for ; len(stack) >= shimLength; stack = stack[shimLength:] {
-		shim := binary.BigEndian.Uint32(stack)
-		if !label.Generic(shim >> 12).IsNull() {
-			labels++
-		}
-		if bottom := shim&0x100 != 0; bottom {
-			return stack[shimLength:], labels
-		}
-	}
-	return nil, labels
-}
-
-// setTTL adjusts the checksum (RFC 1624), so that a damaged header stays damaged.
-func setTTL(ip []byte, ttl uint8) {
-	before := binary.BigEndian.Uint16(ip[ttlOffset:])
-	ip[ttlOffset] = ttl
-	sum := uint32(^binary.BigEndian.Uint16(ip[checksumOffset:])) + uint32(^before) + uint32(binary.BigEndian.Uint16(ip[ttlOffset:]))
-	for sum > 0xffff {
-		sum = sum&0xffff + sum>>16
-	}
-	binary.BigEndian.PutUint16(ip[checksumOffset:], ^uint16(sum))
 }

@@ -24,6 +24,7 @@ type Rule struct {
 	Verb         hal.Verb
 	Paths        []Path // of hal.Forward: 1 to hal.MaxPaths, on ports that were added
 	TTLDecrement uint8
+	MTU          uint16
 }
 
 // Set makes rule the wanted entry for a route's or label's key. It does not keep rule.Paths.
@@ -32,12 +33,31 @@ func (t *Tables) Set(key hal.Key, rule Rule) {
 	if rule.Verb == hal.Forward {
 		g := t.groupFor(rule.Paths)
 		g.rules++
-		action.Group, action.TTLDecrement = hal.GroupID(g.id), rule.TTLDecrement
+		action.Group, action.TTLDecrement, action.MTU = hal.GroupID(g.id), rule.TTLDecrement, rule.MTU
 		for slot, path := range rule.Paths {
 			action.Labels[slot] = path.Label
 		}
 	}
 	t.replace(t.row(key), entryOf(key, action))
+}
+
+// Rule returns what [Tables.Set] was last given for key, or the zero Rule.
+func (t *Tables) Rule(key hal.Key) Rule {
+	action := actionOf(t.State(key).Want)
+	rule := Rule{Verb: action.Verb, TTLDecrement: action.TTLDecrement, MTU: action.MTU}
+	if g := t.groupByID[action.Group]; g != nil {
+		for slot, h := range g.hops() {
+			rule.Paths = append(rule.Paths, Path{h.neighbor, action.Labels[slot]})
+		}
+	}
+	return rule
+}
+
+// Reach returns how to address a neighbour, if it is resolved and its link is up.
+func (t *Tables) Reach(neighbor Neighbor) (hop hal.NextHop, ok bool) {
+	p := t.ports[neighbor.Port]
+	hop = hal.NextHop{Port: neighbor.Port, Source: p.mac, Destination: t.macs[neighbor]}
+	return hop, !p.down && hop.Destination != hal.MAC{}
 }
 
 // Put makes a card's entry, which points at no other, the wanted one for its key.

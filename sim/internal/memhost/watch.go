@@ -56,7 +56,7 @@ func (h *Host) snapshot() (state, <-chan struct{}) {
 		now.links[name] = host.Link{Name: name, Up: up}
 	}
 	for name, p := range h.ports {
-		now.links[name] = host.Link{Name: name, Up: p.carrier, MAC: p.MAC}
+		now.links[name] = host.Link{Name: name, Up: p.carrier, MAC: p.MAC, MTU: int(p.MTU)}
 		now.addresses[name] = host.Address{Interface: name, Prefix: p.Address}
 	}
 	for next, mac := range h.neighbors {

@@ -15,7 +15,7 @@ type packet struct {
 	rest       []byte  // what follows the Ethernet header and any unwrapped labels
 	labelled   bool    // rest starts with the label that was looked up
 	innerLabel uint32
-	ip         ipv4
+	ip         datagram // nil if the parser finds none
 }
 
 // parseStack looks under the top label, as far as the P4 parser can.
@@ -25,17 +25,22 @@ func (pk *packet) parseStack() {
 		entry := shimAt(rest)
 		pk.innerLabel, rest = entry.label(), rest[shimSize:]
 		if entry.bottom() {
-			pk.ip = parseIPv4(rest)
+			pk.ip = parseIP(rest)
 			return
 		}
 	}
 }
 
-// flowHash is the hash_flow action.
+func (pk packet) hasSoundIP() bool { return pk.ip != nil && pk.ip.sound() }
+
+// flowHash is the actions hash_flow and hash_ipv6_flow.
 func (pk packet) flowHash() uint16 {
 	const goldenRatio = 0x9e3779b1
-	flow := pk.ip.flow()
-	input := append(binary.BigEndian.AppendUint32(pk.mac[:], pk.innerLabel), flow[:]...)
+	flow := make([]byte, ipv4FlowSize)
+	if pk.ip != nil {
+		flow = pk.ip.flow()
+	}
+	input := append(binary.BigEndian.AppendUint32(pk.mac[:], pk.innerLabel), flow...)
 	return uint16(crc32.ChecksumIEEE(input) * goldenRatio >> 16)
 }
 
@@ -47,22 +52,15 @@ func (pk packet) rewrite(source, destination hal.MAC, label uint32, ttl uint8) [
 		frame = binary.BigEndian.AppendUint16(frame, etherMPLS)
 		return append(binary.BigEndian.AppendUint32(frame, uint32(top.withTTL(ttl))), under...)
 	}
-	plain := func(ip []byte) []byte {
-		return append(binary.BigEndian.AppendUint16(frame, etherIPv4), ip...)
-	}
-	withIPTTL := func(frame []byte) []byte {
-		ipv4(frame[len(frame)-len(pk.ip):]).setTTL(ttl)
-		return frame
-	}
 	hasLabel := label < noLabel && label != implicitNull
 	switch {
 	case hasLabel && !pk.labelled: // push
-		return withIPTTL(labelled(bottomOfStack.withLabel(label), pk.ip))
+		return pk.ip.appendTo(labelled(bottomOfStack.withLabel(label), nil), ttl)
 	case hasLabel: // swap
 		return labelled(shimAt(pk.rest).withLabel(label), pk.rest[shimSize:])
 	case !pk.labelled || shimAt(pk.rest).bottom(): // route plain, or pop to IP
-		if pk.ip.sound() {
-			return withIPTTL(plain(pk.ip))
+		if pk.hasSoundIP() {
+			return pk.ip.appendTo(binary.BigEndian.AppendUint16(frame, pk.ip.etherType()), ttl)
 		}
 	case label == implicitNull && len(pk.rest) >= 2*shimSize: // pop to a label
 		return labelled(shimAt(pk.rest[shimSize:]), pk.rest[2*shimSize:])

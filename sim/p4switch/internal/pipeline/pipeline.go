@@ -15,7 +15,8 @@ import (
 const (
 	cpuPort      = 255
 	dropPort     = 511
-	explicitNull = 0
+	ipv4Null     = 0
+	ipv6Null     = 2
 	implicitNull = 3
 	noLabel      = 1 << 20
 	maxUnwrapped = 4
@@ -24,28 +25,31 @@ const (
 
 // Pipeline is Splice's program, bound to a set of tables.
 type Pipeline struct {
-	ports, nextHops, groups, routes, labels *tables.Table
-	ingressPortID, reasonID, egressPortID   uint32 // of packet metadata
+	ports, nextHops, groups, labels       *tables.Table
+	routesV4, routesV6                    *tables.Table
+	ingressPortID, reasonID, egressPortID uint32 // of packet metadata
 }
 
 // New finds the program's tables by name, and returns nil if any is missing.
-// A capacity other than zero caps the routes and the labels.
+// A capacity other than zero caps the routes of each family, and the labels.
 func New(info *p4info.P4Info, set *tables.Set, capacity int) *Pipeline {
 	p := &Pipeline{
 		ports:         set.Named("ports"),
 		nextHops:      set.Named("next_hops"),
 		groups:        set.Named("groups"),
-		routes:        set.Named("routes_v4"),
+		routesV4:      set.Named("routes_v4"),
+		routesV6:      set.Named("routes_v6"),
 		labels:        set.Named("labels"),
 		ingressPortID: metadataID(info, "packet_in", "ingress_port"),
 		reasonID:      metadataID(info, "packet_in", "reason"),
 		egressPortID:  metadataID(info, "packet_out", "egress_port"),
 	}
-	if p.ports == nil || p.nextHops == nil || p.groups == nil || p.routes == nil || p.labels == nil {
+	if p.ports == nil || p.nextHops == nil || p.groups == nil || p.routesV4 == nil || p.routesV6 == nil || p.labels == nil {
 		return nil
 	}
 	if capacity > 0 {
-		p.routes.Limit(capacity)
+		p.routesV4.Limit(capacity)
+		p.routesV6.Limit(capacity)
 		p.labels.Limit(capacity)
 	}
 	return p
@@ -74,8 +78,11 @@ func (p *Pipeline) Process(port hal.PortID, frame []byte) Fate {
 		return Fate{Punt: hal.PuntControl}
 	case destination != mac:
 		return Fate{}
-	case etherType == etherIPv4:
-		ip := parseIPv4(frame[ethernetSize:])
+	case etherType == etherIPv4 || etherType == etherIPv6:
+		ip := parseIP(frame[ethernetSize:])
+		if ip == nil || ip.etherType() != etherType {
+			return Fate{}
+		}
 		return p.route(packet{size: len(frame), mac: mac, ttl: ip.ttl(), rest: frame[ethernetSize:], ip: ip})
 	case etherType == etherMPLS && len(frame) >= ethernetSize+shimSize:
 		return p.switchLabel(packet{size: len(frame), mac: mac, ttl: shimAt(frame[ethernetSize:]).ttl(), rest: frame[ethernetSize:]})
@@ -92,7 +99,7 @@ func (p *Pipeline) switchLabel(pk packet) Fate {
 	for unwrapped := 0; unwrapped <= maxUnwrapped && len(pk.rest) >= shimSize; unwrapped++ {
 		pk.parseStack()
 		top := shimAt(pk.rest)
-		if top.label() != explicitNull {
+		if top.label() != ipv4Null && top.label() != ipv6Null {
 			entry := p.labels.Exact(bigEndian(uint64(top.label()), 3))
 			if entry == nil {
 				return Fate{}
@@ -112,13 +119,17 @@ func (p *Pipeline) switchLabel(pk packet) Fate {
 }
 
 func (p *Pipeline) route(pk packet) Fate {
-	if !pk.ip.sound() {
+	if !pk.hasSoundIP() {
 		return Fate{}
 	}
-	if !pk.ip.unicast() {
+	if !pk.ip.routable() {
 		return Fate{Punt: hal.PuntControl}
 	}
-	entry := p.routes.Longest(pk.ip.destination())
+	routes := p.routesV4
+	if pk.ip.etherType() == etherIPv6 {
+		routes = p.routesV6
+	}
+	entry := routes.Longest(pk.ip.destination())
 	if entry == nil {
 		return Fate{Punt: hal.PuntNoRoute}
 	}
@@ -138,6 +149,9 @@ func (p *Pipeline) act(entry *tables.Entry, pk packet) Fate {
 	decrement := uint8(entry.Arg("ttl_decrement"))
 	if pk.ttl <= decrement {
 		return Fate{Punt: hal.PuntExpired}
+	}
+	if mtu := int(entry.Arg("mtu")); mtu != 0 && len(pk.rest) > mtu {
+		return Fate{Punt: hal.PuntTooBig}
 	}
 	slot, neighbour := p.choosePath(entry.Arg("group"), pk)
 	if neighbour.Action() != "set_next_hop" || neighbour.Arg("destination") == 0 {
