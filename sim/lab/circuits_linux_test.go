@@ -23,6 +23,7 @@ func (l *interop) acrossDomains(t *testing.T) {
 	checkMixed(t, l.Lab)
 	l.ping(t)
 	l.checkExpiry(t)
+	checkLSPPing(t, l.Lab)
 	hops := append(trace(t, l.Lab, "h1", "h2"), trace(t, l.Lab, "h2", "h1")...)
 	frames := l.wire.all()
 	checkPingsAreLabelled(t, l.Topology(), frames)
