@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/netip"
 	"regexp"
+	"strings"
 
 	"github.com/splice-mpls/splice/controller/config"
 	"github.com/splice-mpls/splice/controller/config/yamlfile"
@@ -35,13 +36,13 @@ type linkEntry struct {
 // nodeName is safe in a path, a command and a terminal.
 type nodeName string
 
-var validName = regexp.MustCompile(`^[a-z][a-z0-9-]{0,14}$`)
+var validName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9-]{0,14}$`)
 
 func parseName(text string) (nodeName, error) {
 	if !validName.MatchString(text) {
-		return "", fmt.Errorf("%q cannot name a node; start with a lower-case letter, and use up to 15 of those, digits and '-'", text)
+		return "", fmt.Errorf("%q cannot name a node; start with a letter, and use up to 15 of those, digits and '-'", text)
 	}
-	return nodeName(text), nil
+	return nodeName(strings.ToLower(text)), nil
 }
 
 // Load reads a lab file.

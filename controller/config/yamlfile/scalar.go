@@ -75,7 +75,8 @@ func (d *decoder) parserFor(t reflect.Type) parser {
 
 func numberParser[T int64 | uint64](parse func(string, int, int) (T, error), bits int, least, most T) parser {
 	return func(text string) (reflect.Value, error) {
-		digits, base := strings.TrimPrefix(text, "+"), 10
+		// Programs that write JSON add ".0". More zeros could be thousands.
+		digits, base := strings.TrimSuffix(strings.TrimPrefix(text, "+"), ".0"), 10
 		if hex, ok := strings.CutPrefix(strings.ToLower(digits), "0x"); ok {
 			digits, base = hex, 16
 		}

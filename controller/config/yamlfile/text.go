@@ -79,7 +79,7 @@ func (s *Source) syntaxError(text string, err error) error {
 		mend = "indent with spaces, not tabs"
 	case strings.HasPrefix(lines[line-1], "```"):
 		mend = "remove the Markdown fence"
-	case slices.ContainsFunc(lines[max(line-2, 0):line], isSlashComment):
+	case slices.ContainsFunc(lines[:line], isSlashComment):
 		mend = "start comments with #, not //"
 	case start > 0 && start < line:
 		mend += fmt.Sprintf(" from line %d on", start)
