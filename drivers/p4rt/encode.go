@@ -1,6 +1,7 @@
 package p4rt
 
 import (
+	"cmp"
 	"slices"
 
 	p4v1 "github.com/p4lang/p4runtime/go/p4/v1"
@@ -30,39 +31,48 @@ var updateTypes = map[hal.Operation]p4v1.Update_Type{
 	hal.Delete: p4v1.Update_DELETE,
 }
 
-func (s *schema) encodeUpdate(update hal.Update) (*p4v1.Update, error) {
-	updateType, known := updateTypes[update.Operation]
+// writeUpdate adds an update to a request, unless it does not fit the pipeline.
+func (s *schema) writeUpdate(request *message, update hal.Update) (err error) {
+	operation, known := updateTypes[update.Operation]
 	if !known || update.Entry == nil {
-		return nil, invalid("an update takes an operation and an entry")
+		return invalid("an update takes an operation and an entry")
 	}
-	entry, err := s.encodeKey(update.Entry.Key())
-	if err == nil && update.Operation != hal.Delete {
-		entry.Action, err = s.encodeAction(update.Entry)
-	}
+	before := len(*request)
+	request.nest(requestUpdates, func() {
+		request.number(updateType, uint64(operation))
+		request.nest(updateEntity, func() {
+			request.nest(entityEntry, func() {
+				if err = s.writeKey(request, update.Entry.Key()); err == nil && update.Operation != hal.Delete {
+					request.nest(entryAction, func() { err = s.writeAction(request, update.Entry) })
+				}
+			})
+		})
+	})
 	if err != nil {
-		return nil, err
+		*request = (*request)[:before]
 	}
-	return &p4v1.Update{Type: updateType, Entity: entity(entry)}, nil
+	return err
 }
 
 func entity(entry *p4v1.TableEntry) *p4v1.Entity {
 	return &p4v1.Entity{Entity: &p4v1.Entity_TableEntry{TableEntry: entry}}
 }
 
-func (s *schema) encodeAction(entry hal.Entry) (*p4v1.TableAction, error) {
+func (s *schema) writeAction(m *message, entry hal.Entry) error {
 	c, err := s.callFor(entry)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	params := make([]*p4v1.Action_Param, len(c.action.params))
-	for i, param := range c.action.params {
-		value, err := param.encode(c.args[i])
-		if err != nil {
-			return nil, err
+	m.nest(tableActionDirect, func() {
+		m.number(actionID, uint64(c.action.id))
+		for i, param := range c.action.params {
+			m.nest(actionParams, func() {
+				m.number(paramID, uint64(param.id))
+				err = cmp.Or(err, param.write(m, paramValue, c.args[i]))
+			})
 		}
-		params[i] = &p4v1.Action_Param{ParamId: param.id, Value: value}
-	}
-	return &p4v1.TableAction{Type: &p4v1.TableAction_Action{Action: &p4v1.Action{ActionId: c.action.id, Params: params}}}, nil
+	})
+	return err
 }
 
 // callFor returns the one way in which the driver writes entry.

@@ -6,6 +6,7 @@ import (
 	"math"
 	"net/netip"
 
+	"google.golang.org/protobuf/proto"
 	p4v1 "github.com/p4lang/p4runtime/go/p4/v1"
 
 	"github.com/splice-mpls/splice/hal"
@@ -18,45 +19,52 @@ func invalid(format string, args ...any) error {
 
 // encodeKey returns a table entry that has only its key.
 func (s *schema) encodeKey(key hal.Key) (*p4v1.TableEntry, error) {
-	t := s.table(key)
-	if t == nil {
-		return nil, invalid("a P4 switch has no such table")
+	var m message
+	if err := s.writeKey(&m, key); err != nil {
+		return nil, err
 	}
-	match, err := t.encodeMatch(key)
-	return &p4v1.TableEntry{TableId: t.id, Match: match}, err
+	entry := new(p4v1.TableEntry)
+	return entry, proto.Unmarshal(m, entry)
 }
 
-func (t *table) encodeMatch(key hal.Key) ([]*p4v1.FieldMatch, error) {
-	number := key.ID
-	switch t.holds {
-	case hal.Routes:
-		return t.encodePrefix(key.Prefix)
-	case hal.Labels:
-		if key.Label.Kind() != label.KindGeneric {
-			return nil, invalid("a P4 switch takes only generic labels")
-		}
+// writeKey writes a table entry's table and match.
+func (s *schema) writeKey(m *message, key hal.Key) (err error) {
+	t, number := s.table(key), key.ID
+	switch {
+	case t == nil:
+		return invalid("a P4 switch has no such table")
+	case t.holds == hal.Routes:
+		m.number(entryTable, uint64(t.id))
+		return t.writePrefix(m, key.Prefix)
+	case t.holds == hal.Labels && key.Label.Kind() != label.KindGeneric:
+		return invalid("a P4 switch takes only generic labels")
+	case t.holds == hal.Labels:
 		number = key.Label.Value()
 	}
-	value, err := t.key.encode(uint64(number))
-	return []*p4v1.FieldMatch{{FieldId: t.key.id, FieldMatchType: &p4v1.FieldMatch_Exact_{
-		Exact: &p4v1.FieldMatch_Exact{Value: value},
-	}}}, err
+	m.number(entryTable, uint64(t.id))
+	m.nest(entryMatch, func() {
+		m.number(matchField, uint64(t.key.id))
+		m.nest(matchExact, func() { err = t.key.write(m, matchValue, uint64(number)) })
+	})
+	return err
 }
 
-func (t *table) encodePrefix(prefix netip.Prefix) ([]*p4v1.FieldMatch, error) {
+func (t *table) writePrefix(m *message, prefix netip.Prefix) error {
 	if !prefix.IsValid() || prefix != prefix.Masked() {
-		return nil, invalid("the pipeline takes only prefixes without host bits")
+		return invalid("the pipeline takes only prefixes without host bits")
 	}
 	if prefix.Bits() == 0 {
-		return nil, nil // a field that matches everything must be left out
+		return nil // a field that matches everything must be left out
 	}
-	value := prefix.Addr().AsSlice()
-	for len(value) > 1 && value[0] == 0 { // the canonical form is the shortest
-		value = value[1:]
-	}
-	return []*p4v1.FieldMatch{{FieldId: t.key.id, FieldMatchType: &p4v1.FieldMatch_Lpm{
-		Lpm: &p4v1.FieldMatch_LPM{Value: value, PrefixLen: int32(prefix.Bits())},
-	}}}, nil
+	address := prefix.Addr().As16()
+	m.nest(entryMatch, func() {
+		m.number(matchField, uint64(t.key.id))
+		m.nest(matchLPM, func() {
+			m.digits(matchValue, address[len(address)-prefix.Addr().BitLen()/8:])
+			m.number(matchLength, uint64(prefix.Bits()))
+		})
+	})
+	return nil
 }
 
 // decodePrefix returns the zero Prefix for a match that is too long.

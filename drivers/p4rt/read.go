@@ -61,9 +61,9 @@ func (s *session) readCounters(ctx context.Context, t *table, keys []hal.Key, fo
 		if !t.takes(key) || wanted[key] {
 			continue
 		}
-		if match, err := t.encodeMatch(key); err == nil {
-			wanted[key], queries = true, append(queries, query(match))
-			defaultRoute = defaultRoute || match == nil
+		if entry, err := s.pipeline.encodeKey(key); err == nil {
+			wanted[key], queries = true, append(queries, query(entry.Match))
+			defaultRoute = defaultRoute || entry.Match == nil
 		}
 	}
 	// The default route has no match, so asking for it reads everything anyway.

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/splice-mpls/splice/hal"
 )
@@ -55,17 +56,19 @@ func (d *Driver) Apply(ctx context.Context, updates []hal.Update) ([]error, erro
 
 // write makes one request of updates, and fills in their results.
 func (s *session) write(ctx context.Context, updates []hal.Update, results []error) error {
-	request := &p4v1.WriteRequest{DeviceId: s.config.DeviceID, ElectionId: s.election, Updates: make([]*p4v1.Update, 0, len(updates))}
+	const usualSize = 80
+	encoded := make(message, 0, usualSize*len(updates))
 	sent := make([]int, 0, len(updates)) // the positions of the updates that fit
 	for i, update := range updates {
-		var encoded *p4v1.Update
-		if encoded, results[i] = s.pipeline.encodeUpdate(update); results[i] == nil {
-			request.Updates, sent = append(request.Updates, encoded), append(sent, i)
+		if results[i] = s.pipeline.writeUpdate(&encoded, update); results[i] == nil {
+			sent = append(sent, i)
 		}
 	}
 	if len(sent) == 0 {
 		return nil
 	}
+	request := &p4v1.WriteRequest{DeviceId: s.config.DeviceID, ElectionId: s.election}
+	request.ProtoReflect().SetUnknown(protoreflect.RawFields(encoded)) // which goes out as it is
 	bounded, cancel := context.WithTimeout(ctx, workTimeout)
 	defer cancel()
 	_, err := s.Write(bounded, request)
