@@ -3,6 +3,7 @@ package controller
 import (
 	"cmp"
 	"context"
+	"errors"
 	"maps"
 	"slices"
 	"time"
@@ -130,7 +131,7 @@ func (b backend) Entries(ctx context.Context, matches []ldp.Match) ([]apiserver.
 	for i, status := range statuses {
 		entries[i].State = entryStates[status.Progress]
 		if status.Err != nil {
-			entries[i].Failure = status.Err.Error()
+			entries[i].Failure, entries[i].Full = status.Err.Error(), errors.Is(status.Err, hal.ErrFull)
 		}
 		if counters, ok := counted[status.Key]; ok {
 			entries[i].Counters = new(b.cleared.since(matches[i], counters))

@@ -19,6 +19,7 @@ import (
 	"github.com/splice-mpls/splice/controller/config"
 	"github.com/splice-mpls/splice/controller/fib"
 	"github.com/splice-mpls/splice/controller/host"
+	"github.com/splice-mpls/splice/controller/internal/events"
 	"github.com/splice-mpls/splice/controller/internal/lspping"
 	"github.com/splice-mpls/splice/controller/internal/ranges"
 	"github.com/splice-mpls/splice/controller/internal/synchook"
@@ -57,6 +58,7 @@ type Controller struct {
 	cleared  clearings
 	health   *health.Server
 	events   eventThrottle
+	feed     events.Feed
 	devices  []*device
 	ports    []*port
 
@@ -155,6 +157,11 @@ func (c *Controller) run(ctx context.Context, fail context.CancelCauseFunc) erro
 		return err
 	}
 	defer stopAPI()
+	stopMetrics, err := c.serveMetrics(fail)
+	if err != nil {
+		return err
+	}
+	defer stopMetrics()
 
 	kept, err := c.openPreserved()
 	if err != nil {

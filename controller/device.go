@@ -11,6 +11,7 @@ import (
 
 	"github.com/splice-mpls/splice/controller/config"
 	"github.com/splice-mpls/splice/controller/fib"
+	"github.com/splice-mpls/splice/controller/internal/events"
 	"github.com/splice-mpls/splice/controller/internal/punt"
 	"github.com/splice-mpls/splice/hal"
 )
@@ -73,6 +74,7 @@ func (d *device) Connected(description hal.Description) {
 	d.connected, d.since, d.cause, d.description = true, time.Now(), "", description
 	d.mu.Unlock()
 	d.log.Info("device connected", zap.String("model", description.Model))
+	d.controller.feed.Publish(events.Event{Kind: events.DeviceConnected, Device: string(d.spec.Name), Detail: description.Model})
 	d.setLinks(true) // what it said of its ports before may have stopped being true unheard
 	d.described.raise()
 	d.presence.raise()
@@ -100,6 +102,7 @@ func (d *device) Disconnected(cause error) {
 	}
 	if !repeated {
 		d.log.Warn("device unreachable; retrying", zap.String("cause", text))
+		d.controller.feed.Publish(events.Event{Kind: events.DeviceUnreachable, Alarming: true, Device: string(d.spec.Name), Detail: text})
 	}
 }
 

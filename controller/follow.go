@@ -42,6 +42,7 @@ func (c *Controller) follow(s *stage, fail context.CancelCauseFunc) firstReport 
 	s.start(func(ctx context.Context) {
 		started := false
 		err := c.options.Host.Watch(ctx, func(changes host.Changes) {
+			c.announceLinks(changes.Links)
 			c.view.update(changes)
 			if !started {
 				started = true

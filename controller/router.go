@@ -100,6 +100,7 @@ func (h handler) Events(events []ldp.Event) {
 		if event.Kind == ldp.LinkSynchronised || event.Kind == ldp.LinkUnsynchronised {
 			h.syncHook.Tell(event.Interface, event.Kind == ldp.LinkSynchronised)
 		}
+		h.announce(event)
 		skipped, admitted := h.events.admit(event)
 		if !admitted {
 			continue

@@ -100,7 +100,8 @@ func (r *Router) Neighbors() []NeighborStatus {
 func (s *session) describe() NeighborStatus {
 	n := NeighborStatus{
 		Local: s.local, Peer: s.remote, Active: s.active, Transport: s.transport,
-		Since: s.since, RetryAt: s.retry.When(), LastReset: s.lastReset,
+		Since: s.since, RetryAt: s.retry.When(), LastReset: s.lastReset, Rejected: s.rejected,
+		Advertise: s.settings.Advertise, Accept: s.settings.Accept,
 		Advertisement: s.link().Advertisement, Families: s.families, Signed: s.settings.Password != "",
 	}
 	for _, a := range s.adjacencies {

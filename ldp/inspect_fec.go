@@ -31,6 +31,7 @@ func (r *Router) Lookup(prefix netip.Prefix) (FECStatus, bool) {
 	status := FECStatus{
 		Prefix:  f.prefix(),
 		Starved: r.starved.Has(f.index()),
+		Looped:  f.shared == nil && r.judge(f, nil).refusal == wire.LoopDetected,
 		Ingress: slices.Clone(r.paths(f, nil)),
 	}
 	if f.route != nil {
@@ -93,6 +94,9 @@ func (r *Router) describeLeg(f *fec, l *leg) RemoteBinding {
 		Stale:    l.stale(),
 		Filtered: !l.peer.settings.Accept.permits(f),
 		HopCount: uint8(l.attributes.orZero().hops),
+	}
+	if l.label == label.None && l.request != nil {
+		remote.Refusal = l.request.refusal
 	}
 	switch {
 	case l.label != label.None:

@@ -24,6 +24,7 @@ type session struct {
 	conn        *conn
 	since       time.Time
 	lastReset   string
+	rejected    bool      // the last connection was
 	barredUntil time.Time // for breaking the rules of dual stack
 	offered     *Offer    // the neighbour's latest, on an ATM or Frame Relay link
 	greeted     bool      // a Hello went out early since the last session was lost
@@ -114,7 +115,7 @@ func (r *Router) dial(s *session) {
 // lose records the end of the session's connection, and plans the next.
 func (r *Router) lose(s *session, c *conn, why string) {
 	repeated := why == s.lastReset
-	s.conn, s.lastReset = nil, why
+	s.conn, s.lastReset, s.rejected = nil, why, c.rejected
 	r.clock.Stop(&s.invitation)
 	first, last := firstFailedDelay, lastFailedDelay
 	switch {

@@ -57,6 +57,9 @@ type NeighborStatus struct {
 	Since         time.Time // when the session last came up or went down
 	RetryAt       time.Time // zero unless backing off
 	LastReset     string    // why the last connection ended
+	Rejected      bool      // it ended because one end refused the other's parameters
+	Advertise     Filter    // in force for this peer
+	Accept        Filter
 	Advertisement Advertisement
 	KeepAliveHold time.Duration
 	MaxPDULength  int
@@ -85,6 +88,7 @@ type FECStatus struct {
 	NextHops []NextHop // of its route; do not modify
 	Egress   bool
 	Starved  bool   // it needs a label and none is free
+	Looped   bool   // it gets no label, because its path is too long
 	Ingress  []Path // for unlabelled packets
 	Local    []LocalBinding
 	Remote   []RemoteBinding
@@ -117,6 +121,7 @@ type RemoteBinding struct {
 	Peer     wire.ID
 	Label    label.Label // None while Pending says why
 	Pending  string
+	Refusal  wire.StatusCode // why the label was last lost or refused, while there is none
 	InUse    bool
 	Stale    bool  // kept from an earlier session
 	Filtered bool  // kept, but the accept filter forbids its use

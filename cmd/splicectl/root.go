@@ -10,7 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/splice-mpls/splice/cmd/internal/progress"
 	"github.com/splice-mpls/splice/cmd/internal/show"
+	"github.com/splice-mpls/splice/cmd/internal/version"
 	"github.com/splice-mpls/splice/controller/api"
 )
 
@@ -19,11 +21,15 @@ type options struct {
 	socket string
 	tls    api.TLSFiles
 	json   bool
+
+	progress *progress.Line // of the command that is running
 }
 
 func newRoot() *cobra.Command {
 	var o options
 	root := group("splicectl", "Inspect and manage a Splice router", o.showCommand(), o.pingCommand(), o.tracerouteCommand(), o.clearCommand(), o.rangeCommand(), o.deviceCommand(), o.reloadCommand())
+	root.AddCommand(o.explainCommand(), o.watchCommand(), o.logLevelCommand())
+	root.Version = version.String()
 	root.SilenceErrors, root.SilenceUsage = true, true // main prints one line
 	flags := root.PersistentFlags()
 	flags.StringVar(&o.socket, "api", cmp.Or(os.Getenv("SPLICE_API"), api.DefaultSocket), "the daemon's `SOCKET`, or tls://HOST:PORT; SPLICE_API sets the default")
@@ -31,30 +37,8 @@ func newRoot() *cobra.Command {
 	flags.StringVar(&o.tls.Cert, "tls-cert", os.Getenv("SPLICE_TLS_CERT"), "the `FILE` of your certificate, or SPLICE_TLS_CERT")
 	flags.StringVar(&o.tls.Key, "tls-key", os.Getenv("SPLICE_TLS_KEY"), "the `FILE` of its key, or SPLICE_TLS_KEY")
 	flags.BoolVar(&o.json, "json", false, "print one JSON document in place of tables")
+	addExamples(root)
 	return root
-}
-
-// group returns a command that only holds others. Left to itself, cobra would
-// answer a missing or mistyped one with help and exit status 0.
-func group(name, summary string, commands ...*cobra.Command) *cobra.Command {
-	var names []string
-	for _, command := range commands {
-		names = append(names, command.Name())
-	}
-	choices := strings.Join(names, ", ")
-	parent := &cobra.Command{
-		Use:   name,
-		Short: summary,
-		Args:  cobra.ArbitraryArgs,
-		RunE: func(_ *cobra.Command, args []string) error {
-			if len(args) == 0 {
-				return fmt.Errorf("missing command: choose from %s", choices)
-			}
-			return fmt.Errorf("unknown command %q: choose from %s", args[0], choices)
-		},
-	}
-	parent.AddCommand(commands...)
-	return parent
 }
 
 // action is the work of a command that talks to the daemon.
@@ -67,14 +51,16 @@ func (o *options) command(use, summary string, act action) *cobra.Command {
 		Use:               use,
 		Short:             summary,
 		Args:              argumentsAs(strings.Fields(use)[1:]),
-		ValidArgsFunction: cobra.NoFileCompletions,
+		ValidArgsFunction: o.complete(strings.Fields(use)[1:]),
 		RunE: func(command *cobra.Command, args []string) error {
+			o.progress = progress.Start(command.CommandPath()+": waiting for the daemon", command.OutOrStdout())
+			defer o.progress.Stop()
 			client, err := o.connect()
 			if err != nil {
 				return err
 			}
 			defer client.Close()
-			if err := act(command.Context(), show.Printer{Client: client, Out: command.OutOrStdout(), JSON: o.json}, args); err != nil {
+			if err := act(command.Context(), show.Printer{Client: client, Out: o.progress, JSON: o.json}, args); err != nil {
 				return failure{err}
 			}
 			return nil

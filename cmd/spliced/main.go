@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/splice-mpls/splice/cmd/internal/table"
+	"github.com/splice-mpls/splice/cmd/internal/version"
 )
 
 // The exit statuses besides 0.
@@ -29,6 +30,7 @@ func main() {
 			"It logs to standard error, reloads its file on SIGHUP,\n" +
 			"and stops on SIGINT or SIGTERM, leaving the switches forwarding.",
 		Example:           "  spliced --config router.yaml --check\n  sudo spliced --config router.yaml",
+		Version:           version.String(),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},

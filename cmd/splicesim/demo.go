@@ -29,9 +29,10 @@ const demoIntroduction = `Nine MPLS routers, each a Splice controller driving a 
 
 func demoCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:   "demo",
-		Short: "Send packets across a built-in lab, in one process and without root",
-		Args:  cobra.NoArgs,
+		Use:     "demo",
+		Short:   "Send packets across a built-in lab, in one process and without root",
+		Example: "  splicesim demo",
+		Args:    cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			return tried(runDemo(command.Context(), command.OutOrStdout()))
 		},

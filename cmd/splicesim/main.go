@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/splice-mpls/splice/cmd/internal/table"
+	"github.com/splice-mpls/splice/cmd/internal/version"
 )
 
 // The exit statuses besides 0.
@@ -32,6 +33,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) (exit int
 	root := &cobra.Command{
 		Use:           "splicesim",
 		Short:         "Run labs of Splice routers, and emulated devices",
+		Example:       "  splicesim demo\n  splicesim up sim/lab/examples/diamond.yaml",
+		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		Args:          cobra.NoArgs,

@@ -1236,7 +1236,7 @@ var File_splice_v1_router_proto protoreflect.FileDescriptor
 
 const file_splice_v1_router_proto_rawDesc = "" +
 	"\n" +
-	"\x16splice/v1/router.proto\x12\tsplice.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17splice/v1/binding.proto\x1a\x16splice/v1/device.proto\x1a\x18splice/v1/neighbor.proto\x1a\x19splice/v1/operation.proto\x1a\x14splice/v1/ping.proto\x1a\x15splice/v1/range.proto\x1a\x16splice/v1/reload.proto\"\x12\n" +
+	"\x16splice/v1/router.proto\x12\tsplice.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17splice/v1/binding.proto\x1a\x16splice/v1/device.proto\x1a\x15splice/v1/event.proto\x1a\x17splice/v1/explain.proto\x1a\x18splice/v1/neighbor.proto\x1a\x19splice/v1/operation.proto\x1a\x14splice/v1/ping.proto\x1a\x15splice/v1/range.proto\x1a\x16splice/v1/reload.proto\"\x12\n" +
 	"\x10GetStatusRequest\"\xc3\b\n" +
 	"\x11GetStatusResponse\x12\x1b\n" +
 	"\trouter_id\x18\x01 \x01(\tR\brouterId\x12+\n" +
@@ -1325,14 +1325,17 @@ const file_splice_v1_router_proto_rawDesc = "" +
 	"\tRetention\x12\x19\n" +
 	"\x15RETENTION_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11RETENTION_LIBERAL\x10\x01\x12\x1a\n" +
-	"\x16RETENTION_CONSERVATIVE\x10\x022\xfc\v\n" +
+	"\x16RETENTION_CONSERVATIVE\x10\x022\xca\r\n" +
 	"\rRouterService\x12F\n" +
 	"\tGetStatus\x12\x1b.splice.v1.GetStatusRequest\x1a\x1c.splice.v1.GetStatusResponse\x12U\n" +
 	"\x0eListInterfaces\x12 .splice.v1.ListInterfacesRequest\x1a!.splice.v1.ListInterfacesResponse\x12O\n" +
 	"\fGetDiscovery\x12\x1e.splice.v1.GetDiscoveryRequest\x1a\x1f.splice.v1.GetDiscoveryResponse\x12R\n" +
 	"\rListNeighbors\x12\x1f.splice.v1.ListNeighborsRequest\x1a .splice.v1.ListNeighborsResponse\x12Q\n" +
 	"\fListBindings\x12\x1e.splice.v1.ListBindingsRequest\x1a\x1f.splice.v1.ListBindingsResponse0\x01\x12W\n" +
-	"\x0eListForwarding\x12 .splice.v1.ListForwardingRequest\x1a!.splice.v1.ListForwardingResponse0\x01\x12L\n" +
+	"\x0eListForwarding\x12 .splice.v1.ListForwardingRequest\x1a!.splice.v1.ListForwardingResponse0\x01\x12@\n" +
+	"\aExplain\x12\x19.splice.v1.ExplainRequest\x1a\x1a.splice.v1.ExplainResponse\x12<\n" +
+	"\x05Watch\x12\x17.splice.v1.WatchRequest\x1a\x18.splice.v1.WatchResponse0\x01\x12L\n" +
+	"\vSetLogLevel\x12\x1d.splice.v1.SetLogLevelRequest\x1a\x1e.splice.v1.SetLogLevelResponse\x12L\n" +
 	"\vListDevices\x12\x1d.splice.v1.ListDevicesRequest\x1a\x1e.splice.v1.ListDevicesResponse\x12R\n" +
 	"\rClearNeighbor\x12\x1f.splice.v1.ClearNeighborRequest\x1a .splice.v1.ClearNeighborResponse\x12X\n" +
 	"\x0fRefreshNeighbor\x12!.splice.v1.RefreshNeighborRequest\x1a\".splice.v1.RefreshNeighborResponse\x12E\n" +
@@ -1394,26 +1397,32 @@ var file_splice_v1_router_proto_goTypes = []any{
 	(*Fec)(nil),                     // 27: splice.v1.Fec
 	(*ForwardingEntry)(nil),         // 28: splice.v1.ForwardingEntry
 	(*Device)(nil),                  // 29: splice.v1.Device
-	(*PingPathRequest)(nil),         // 30: splice.v1.PingPathRequest
-	(*TracePathRequest)(nil),        // 31: splice.v1.TracePathRequest
-	(*ListRangesRequest)(nil),       // 32: splice.v1.ListRangesRequest
-	(*ChangeRangeRequest)(nil),      // 33: splice.v1.ChangeRangeRequest
-	(*ReloadRequest)(nil),           // 34: splice.v1.ReloadRequest
-	(*GetDeviceTimeRequest)(nil),    // 35: splice.v1.GetDeviceTimeRequest
-	(*PingFromDeviceRequest)(nil),   // 36: splice.v1.PingFromDeviceRequest
-	(*RebootDeviceRequest)(nil),     // 37: splice.v1.RebootDeviceRequest
-	(*ResyncDeviceRequest)(nil),     // 38: splice.v1.ResyncDeviceRequest
-	(*ListLimitsRequest)(nil),       // 39: splice.v1.ListLimitsRequest
-	(*PingPathResponse)(nil),        // 40: splice.v1.PingPathResponse
-	(*TracePathResponse)(nil),       // 41: splice.v1.TracePathResponse
-	(*ListRangesResponse)(nil),      // 42: splice.v1.ListRangesResponse
-	(*ChangeRangeResponse)(nil),     // 43: splice.v1.ChangeRangeResponse
-	(*ReloadResponse)(nil),          // 44: splice.v1.ReloadResponse
-	(*GetDeviceTimeResponse)(nil),   // 45: splice.v1.GetDeviceTimeResponse
-	(*PingFromDeviceResponse)(nil),  // 46: splice.v1.PingFromDeviceResponse
-	(*RebootDeviceResponse)(nil),    // 47: splice.v1.RebootDeviceResponse
-	(*ResyncDeviceResponse)(nil),    // 48: splice.v1.ResyncDeviceResponse
-	(*ListLimitsResponse)(nil),      // 49: splice.v1.ListLimitsResponse
+	(*ExplainRequest)(nil),          // 30: splice.v1.ExplainRequest
+	(*WatchRequest)(nil),            // 31: splice.v1.WatchRequest
+	(*SetLogLevelRequest)(nil),      // 32: splice.v1.SetLogLevelRequest
+	(*PingPathRequest)(nil),         // 33: splice.v1.PingPathRequest
+	(*TracePathRequest)(nil),        // 34: splice.v1.TracePathRequest
+	(*ListRangesRequest)(nil),       // 35: splice.v1.ListRangesRequest
+	(*ChangeRangeRequest)(nil),      // 36: splice.v1.ChangeRangeRequest
+	(*ReloadRequest)(nil),           // 37: splice.v1.ReloadRequest
+	(*GetDeviceTimeRequest)(nil),    // 38: splice.v1.GetDeviceTimeRequest
+	(*PingFromDeviceRequest)(nil),   // 39: splice.v1.PingFromDeviceRequest
+	(*RebootDeviceRequest)(nil),     // 40: splice.v1.RebootDeviceRequest
+	(*ResyncDeviceRequest)(nil),     // 41: splice.v1.ResyncDeviceRequest
+	(*ListLimitsRequest)(nil),       // 42: splice.v1.ListLimitsRequest
+	(*ExplainResponse)(nil),         // 43: splice.v1.ExplainResponse
+	(*WatchResponse)(nil),           // 44: splice.v1.WatchResponse
+	(*SetLogLevelResponse)(nil),     // 45: splice.v1.SetLogLevelResponse
+	(*PingPathResponse)(nil),        // 46: splice.v1.PingPathResponse
+	(*TracePathResponse)(nil),       // 47: splice.v1.TracePathResponse
+	(*ListRangesResponse)(nil),      // 48: splice.v1.ListRangesResponse
+	(*ChangeRangeResponse)(nil),     // 49: splice.v1.ChangeRangeResponse
+	(*ReloadResponse)(nil),          // 50: splice.v1.ReloadResponse
+	(*GetDeviceTimeResponse)(nil),   // 51: splice.v1.GetDeviceTimeResponse
+	(*PingFromDeviceResponse)(nil),  // 52: splice.v1.PingFromDeviceResponse
+	(*RebootDeviceResponse)(nil),    // 53: splice.v1.RebootDeviceResponse
+	(*ResyncDeviceResponse)(nil),    // 54: splice.v1.ResyncDeviceResponse
+	(*ListLimitsResponse)(nil),      // 55: splice.v1.ListLimitsResponse
 }
 var file_splice_v1_router_proto_depIdxs = []int32{
 	21, // 0: splice.v1.GetStatusResponse.started_at:type_name -> google.protobuf.Timestamp
@@ -1435,40 +1444,46 @@ var file_splice_v1_router_proto_depIdxs = []int32{
 	9,  // 16: splice.v1.RouterService.ListNeighbors:input_type -> splice.v1.ListNeighborsRequest
 	11, // 17: splice.v1.RouterService.ListBindings:input_type -> splice.v1.ListBindingsRequest
 	13, // 18: splice.v1.RouterService.ListForwarding:input_type -> splice.v1.ListForwardingRequest
-	15, // 19: splice.v1.RouterService.ListDevices:input_type -> splice.v1.ListDevicesRequest
-	17, // 20: splice.v1.RouterService.ClearNeighbor:input_type -> splice.v1.ClearNeighborRequest
-	19, // 21: splice.v1.RouterService.RefreshNeighbor:input_type -> splice.v1.RefreshNeighborRequest
-	30, // 22: splice.v1.RouterService.PingPath:input_type -> splice.v1.PingPathRequest
-	31, // 23: splice.v1.RouterService.TracePath:input_type -> splice.v1.TracePathRequest
-	32, // 24: splice.v1.RouterService.ListRanges:input_type -> splice.v1.ListRangesRequest
-	33, // 25: splice.v1.RouterService.ChangeRange:input_type -> splice.v1.ChangeRangeRequest
-	34, // 26: splice.v1.RouterService.Reload:input_type -> splice.v1.ReloadRequest
-	35, // 27: splice.v1.RouterService.GetDeviceTime:input_type -> splice.v1.GetDeviceTimeRequest
-	36, // 28: splice.v1.RouterService.PingFromDevice:input_type -> splice.v1.PingFromDeviceRequest
-	37, // 29: splice.v1.RouterService.RebootDevice:input_type -> splice.v1.RebootDeviceRequest
-	38, // 30: splice.v1.RouterService.ResyncDevice:input_type -> splice.v1.ResyncDeviceRequest
-	39, // 31: splice.v1.RouterService.ListLimits:input_type -> splice.v1.ListLimitsRequest
-	3,  // 32: splice.v1.RouterService.GetStatus:output_type -> splice.v1.GetStatusResponse
-	6,  // 33: splice.v1.RouterService.ListInterfaces:output_type -> splice.v1.ListInterfacesResponse
-	8,  // 34: splice.v1.RouterService.GetDiscovery:output_type -> splice.v1.GetDiscoveryResponse
-	10, // 35: splice.v1.RouterService.ListNeighbors:output_type -> splice.v1.ListNeighborsResponse
-	12, // 36: splice.v1.RouterService.ListBindings:output_type -> splice.v1.ListBindingsResponse
-	14, // 37: splice.v1.RouterService.ListForwarding:output_type -> splice.v1.ListForwardingResponse
-	16, // 38: splice.v1.RouterService.ListDevices:output_type -> splice.v1.ListDevicesResponse
-	18, // 39: splice.v1.RouterService.ClearNeighbor:output_type -> splice.v1.ClearNeighborResponse
-	20, // 40: splice.v1.RouterService.RefreshNeighbor:output_type -> splice.v1.RefreshNeighborResponse
-	40, // 41: splice.v1.RouterService.PingPath:output_type -> splice.v1.PingPathResponse
-	41, // 42: splice.v1.RouterService.TracePath:output_type -> splice.v1.TracePathResponse
-	42, // 43: splice.v1.RouterService.ListRanges:output_type -> splice.v1.ListRangesResponse
-	43, // 44: splice.v1.RouterService.ChangeRange:output_type -> splice.v1.ChangeRangeResponse
-	44, // 45: splice.v1.RouterService.Reload:output_type -> splice.v1.ReloadResponse
-	45, // 46: splice.v1.RouterService.GetDeviceTime:output_type -> splice.v1.GetDeviceTimeResponse
-	46, // 47: splice.v1.RouterService.PingFromDevice:output_type -> splice.v1.PingFromDeviceResponse
-	47, // 48: splice.v1.RouterService.RebootDevice:output_type -> splice.v1.RebootDeviceResponse
-	48, // 49: splice.v1.RouterService.ResyncDevice:output_type -> splice.v1.ResyncDeviceResponse
-	49, // 50: splice.v1.RouterService.ListLimits:output_type -> splice.v1.ListLimitsResponse
-	32, // [32:51] is the sub-list for method output_type
-	13, // [13:32] is the sub-list for method input_type
+	30, // 19: splice.v1.RouterService.Explain:input_type -> splice.v1.ExplainRequest
+	31, // 20: splice.v1.RouterService.Watch:input_type -> splice.v1.WatchRequest
+	32, // 21: splice.v1.RouterService.SetLogLevel:input_type -> splice.v1.SetLogLevelRequest
+	15, // 22: splice.v1.RouterService.ListDevices:input_type -> splice.v1.ListDevicesRequest
+	17, // 23: splice.v1.RouterService.ClearNeighbor:input_type -> splice.v1.ClearNeighborRequest
+	19, // 24: splice.v1.RouterService.RefreshNeighbor:input_type -> splice.v1.RefreshNeighborRequest
+	33, // 25: splice.v1.RouterService.PingPath:input_type -> splice.v1.PingPathRequest
+	34, // 26: splice.v1.RouterService.TracePath:input_type -> splice.v1.TracePathRequest
+	35, // 27: splice.v1.RouterService.ListRanges:input_type -> splice.v1.ListRangesRequest
+	36, // 28: splice.v1.RouterService.ChangeRange:input_type -> splice.v1.ChangeRangeRequest
+	37, // 29: splice.v1.RouterService.Reload:input_type -> splice.v1.ReloadRequest
+	38, // 30: splice.v1.RouterService.GetDeviceTime:input_type -> splice.v1.GetDeviceTimeRequest
+	39, // 31: splice.v1.RouterService.PingFromDevice:input_type -> splice.v1.PingFromDeviceRequest
+	40, // 32: splice.v1.RouterService.RebootDevice:input_type -> splice.v1.RebootDeviceRequest
+	41, // 33: splice.v1.RouterService.ResyncDevice:input_type -> splice.v1.ResyncDeviceRequest
+	42, // 34: splice.v1.RouterService.ListLimits:input_type -> splice.v1.ListLimitsRequest
+	3,  // 35: splice.v1.RouterService.GetStatus:output_type -> splice.v1.GetStatusResponse
+	6,  // 36: splice.v1.RouterService.ListInterfaces:output_type -> splice.v1.ListInterfacesResponse
+	8,  // 37: splice.v1.RouterService.GetDiscovery:output_type -> splice.v1.GetDiscoveryResponse
+	10, // 38: splice.v1.RouterService.ListNeighbors:output_type -> splice.v1.ListNeighborsResponse
+	12, // 39: splice.v1.RouterService.ListBindings:output_type -> splice.v1.ListBindingsResponse
+	14, // 40: splice.v1.RouterService.ListForwarding:output_type -> splice.v1.ListForwardingResponse
+	43, // 41: splice.v1.RouterService.Explain:output_type -> splice.v1.ExplainResponse
+	44, // 42: splice.v1.RouterService.Watch:output_type -> splice.v1.WatchResponse
+	45, // 43: splice.v1.RouterService.SetLogLevel:output_type -> splice.v1.SetLogLevelResponse
+	16, // 44: splice.v1.RouterService.ListDevices:output_type -> splice.v1.ListDevicesResponse
+	18, // 45: splice.v1.RouterService.ClearNeighbor:output_type -> splice.v1.ClearNeighborResponse
+	20, // 46: splice.v1.RouterService.RefreshNeighbor:output_type -> splice.v1.RefreshNeighborResponse
+	46, // 47: splice.v1.RouterService.PingPath:output_type -> splice.v1.PingPathResponse
+	47, // 48: splice.v1.RouterService.TracePath:output_type -> splice.v1.TracePathResponse
+	48, // 49: splice.v1.RouterService.ListRanges:output_type -> splice.v1.ListRangesResponse
+	49, // 50: splice.v1.RouterService.ChangeRange:output_type -> splice.v1.ChangeRangeResponse
+	50, // 51: splice.v1.RouterService.Reload:output_type -> splice.v1.ReloadResponse
+	51, // 52: splice.v1.RouterService.GetDeviceTime:output_type -> splice.v1.GetDeviceTimeResponse
+	52, // 53: splice.v1.RouterService.PingFromDevice:output_type -> splice.v1.PingFromDeviceResponse
+	53, // 54: splice.v1.RouterService.RebootDevice:output_type -> splice.v1.RebootDeviceResponse
+	54, // 55: splice.v1.RouterService.ResyncDevice:output_type -> splice.v1.ResyncDeviceResponse
+	55, // 56: splice.v1.RouterService.ListLimits:output_type -> splice.v1.ListLimitsResponse
+	35, // [35:57] is the sub-list for method output_type
+	13, // [13:35] is the sub-list for method input_type
 	13, // [13:13] is the sub-list for extension type_name
 	13, // [13:13] is the sub-list for extension extendee
 	0,  // [0:13] is the sub-list for field type_name
@@ -1481,6 +1496,8 @@ func file_splice_v1_router_proto_init() {
 	}
 	file_splice_v1_binding_proto_init()
 	file_splice_v1_device_proto_init()
+	file_splice_v1_event_proto_init()
+	file_splice_v1_explain_proto_init()
 	file_splice_v1_neighbor_proto_init()
 	file_splice_v1_operation_proto_init()
 	file_splice_v1_ping_proto_init()

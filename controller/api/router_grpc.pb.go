@@ -25,6 +25,9 @@ const (
 	RouterService_ListNeighbors_FullMethodName   = "/splice.v1.RouterService/ListNeighbors"
 	RouterService_ListBindings_FullMethodName    = "/splice.v1.RouterService/ListBindings"
 	RouterService_ListForwarding_FullMethodName  = "/splice.v1.RouterService/ListForwarding"
+	RouterService_Explain_FullMethodName         = "/splice.v1.RouterService/Explain"
+	RouterService_Watch_FullMethodName           = "/splice.v1.RouterService/Watch"
+	RouterService_SetLogLevel_FullMethodName     = "/splice.v1.RouterService/SetLogLevel"
 	RouterService_ListDevices_FullMethodName     = "/splice.v1.RouterService/ListDevices"
 	RouterService_ClearNeighbor_FullMethodName   = "/splice.v1.RouterService/ClearNeighbor"
 	RouterService_RefreshNeighbor_FullMethodName = "/splice.v1.RouterService/RefreshNeighbor"
@@ -70,6 +73,14 @@ type RouterServiceClient interface {
 	// ListForwarding streams forwarding entries in the manner of ListBindings.
 	// A prefix's entry for unlabelled packets comes before those of its labels.
 	ListForwarding(ctx context.Context, in *ListForwardingRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ListForwardingResponse], error)
+	// Explain says how a destination is reached, or what is missing. A missing
+	// part is an answer, not an error.
+	Explain(ctx context.Context, in *ExplainRequest, opts ...grpc.CallOption) (*ExplainResponse, error)
+	// Watch streams events from when its headers are sent. The router never waits
+	// for a client: one that falls behind loses the oldest, and is told how many.
+	Watch(ctx context.Context, in *WatchRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[WatchResponse], error)
+	// SetLogLevel changes how much is logged, until the daemon stops.
+	SetLogLevel(ctx context.Context, in *SetLogLevelRequest, opts ...grpc.CallOption) (*SetLogLevelResponse, error)
 	// ListDevices returns every configured device.
 	ListDevices(ctx context.Context, in *ListDevicesRequest, opts ...grpc.CallOption) (*ListDevicesResponse, error)
 	// ClearNeighbor resets sessions, which then start again by themselves. It
@@ -197,6 +208,45 @@ func (c *routerServiceClient) ListForwarding(ctx context.Context, in *ListForwar
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type RouterService_ListForwardingClient = grpc.ServerStreamingClient[ListForwardingResponse]
 
+func (c *routerServiceClient) Explain(ctx context.Context, in *ExplainRequest, opts ...grpc.CallOption) (*ExplainResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ExplainResponse)
+	err := c.cc.Invoke(ctx, RouterService_Explain_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *routerServiceClient) Watch(ctx context.Context, in *WatchRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[WatchResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &RouterService_ServiceDesc.Streams[2], RouterService_Watch_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[WatchRequest, WatchResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type RouterService_WatchClient = grpc.ServerStreamingClient[WatchResponse]
+
+func (c *routerServiceClient) SetLogLevel(ctx context.Context, in *SetLogLevelRequest, opts ...grpc.CallOption) (*SetLogLevelResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(SetLogLevelResponse)
+	err := c.cc.Invoke(ctx, RouterService_SetLogLevel_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *routerServiceClient) ListDevices(ctx context.Context, in *ListDevicesRequest, opts ...grpc.CallOption) (*ListDevicesResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(ListDevicesResponse)
@@ -229,7 +279,7 @@ func (c *routerServiceClient) RefreshNeighbor(ctx context.Context, in *RefreshNe
 
 func (c *routerServiceClient) PingPath(ctx context.Context, in *PingPathRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[PingPathResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &RouterService_ServiceDesc.Streams[2], RouterService_PingPath_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &RouterService_ServiceDesc.Streams[3], RouterService_PingPath_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -248,7 +298,7 @@ type RouterService_PingPathClient = grpc.ServerStreamingClient[PingPathResponse]
 
 func (c *routerServiceClient) TracePath(ctx context.Context, in *TracePathRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[TracePathResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &RouterService_ServiceDesc.Streams[3], RouterService_TracePath_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &RouterService_ServiceDesc.Streams[4], RouterService_TracePath_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -375,6 +425,14 @@ type RouterServiceServer interface {
 	// ListForwarding streams forwarding entries in the manner of ListBindings.
 	// A prefix's entry for unlabelled packets comes before those of its labels.
 	ListForwarding(*ListForwardingRequest, grpc.ServerStreamingServer[ListForwardingResponse]) error
+	// Explain says how a destination is reached, or what is missing. A missing
+	// part is an answer, not an error.
+	Explain(context.Context, *ExplainRequest) (*ExplainResponse, error)
+	// Watch streams events from when its headers are sent. The router never waits
+	// for a client: one that falls behind loses the oldest, and is told how many.
+	Watch(*WatchRequest, grpc.ServerStreamingServer[WatchResponse]) error
+	// SetLogLevel changes how much is logged, until the daemon stops.
+	SetLogLevel(context.Context, *SetLogLevelRequest) (*SetLogLevelResponse, error)
 	// ListDevices returns every configured device.
 	ListDevices(context.Context, *ListDevicesRequest) (*ListDevicesResponse, error)
 	// ClearNeighbor resets sessions, which then start again by themselves. It
@@ -441,6 +499,15 @@ func (UnimplementedRouterServiceServer) ListBindings(*ListBindingsRequest, grpc.
 }
 func (UnimplementedRouterServiceServer) ListForwarding(*ListForwardingRequest, grpc.ServerStreamingServer[ListForwardingResponse]) error {
 	return status.Error(codes.Unimplemented, "method ListForwarding not implemented")
+}
+func (UnimplementedRouterServiceServer) Explain(context.Context, *ExplainRequest) (*ExplainResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Explain not implemented")
+}
+func (UnimplementedRouterServiceServer) Watch(*WatchRequest, grpc.ServerStreamingServer[WatchResponse]) error {
+	return status.Error(codes.Unimplemented, "method Watch not implemented")
+}
+func (UnimplementedRouterServiceServer) SetLogLevel(context.Context, *SetLogLevelRequest) (*SetLogLevelResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method SetLogLevel not implemented")
 }
 func (UnimplementedRouterServiceServer) ListDevices(context.Context, *ListDevicesRequest) (*ListDevicesResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ListDevices not implemented")
@@ -595,6 +662,53 @@ func _RouterService_ListForwarding_Handler(srv interface{}, stream grpc.ServerSt
 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type RouterService_ListForwardingServer = grpc.ServerStreamingServer[ListForwardingResponse]
+
+func _RouterService_Explain_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ExplainRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RouterServiceServer).Explain(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RouterService_Explain_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RouterServiceServer).Explain(ctx, req.(*ExplainRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RouterService_Watch_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(WatchRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(RouterServiceServer).Watch(m, &grpc.GenericServerStream[WatchRequest, WatchResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type RouterService_WatchServer = grpc.ServerStreamingServer[WatchResponse]
+
+func _RouterService_SetLogLevel_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(SetLogLevelRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RouterServiceServer).SetLogLevel(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RouterService_SetLogLevel_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RouterServiceServer).SetLogLevel(ctx, req.(*SetLogLevelRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
 
 func _RouterService_ListDevices_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(ListDevicesRequest)
@@ -840,6 +954,14 @@ var RouterService_ServiceDesc = grpc.ServiceDesc{
 			Handler:    _RouterService_ListNeighbors_Handler,
 		},
 		{
+			MethodName: "Explain",
+			Handler:    _RouterService_Explain_Handler,
+		},
+		{
+			MethodName: "SetLogLevel",
+			Handler:    _RouterService_SetLogLevel_Handler,
+		},
+		{
 			MethodName: "ListDevices",
 			Handler:    _RouterService_ListDevices_Handler,
 		},
@@ -893,6 +1015,11 @@ var RouterService_ServiceDesc = grpc.ServiceDesc{
 		{
 			StreamName:    "ListForwarding",
 			Handler:       _RouterService_ListForwarding_Handler,
+			ServerStreams: true,
+		},
+		{
+			StreamName:    "Watch",
+			Handler:       _RouterService_Watch_Handler,
 			ServerStreams: true,
 		},
 		{

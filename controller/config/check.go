@@ -24,7 +24,7 @@ func (k checker) config(c *Config) error {
 		return k.Errorf(&c.Interfaces, "interfaces is empty; list at least one, like [{name: eth0}]")
 	}
 	taken := claims{}
-	return cmp.Or(k.api(c), k.families(c), k.ldp(&c.LDP), k.devices(c, taken), k.interfaces(c, taken))
+	return cmp.Or(k.api(c), k.metrics(c.Metrics), k.families(c), k.ldp(&c.LDP), k.devices(c, taken), k.interfaces(c, taken))
 }
 
 // claims holds the line of everything that may appear only once, by its description.

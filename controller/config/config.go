@@ -23,6 +23,7 @@ type Config struct {
 	API        string        `yaml:"api"`       // the path of a Unix socket
 	APIGroup   string        `yaml:"api-group"` // empty: the daemon's own
 	APITCP     *APITCP       `yaml:"api-tcp"`   // nil: off
+	Metrics    *Metrics      `yaml:"metrics"`   // nil: off
 	StateDir   string        `yaml:"state-dir"`
 	LogLevel   zapcore.Level `yaml:"log-level"`
 	LDP        LDP           `yaml:"ldp"`

@@ -4,8 +4,11 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"maps"
 	"net/netip"
 	"time"
+
+	"google.golang.org/grpc"
 
 	"github.com/splice-mpls/splice/controller/host"
 	"github.com/splice-mpls/splice/hal"
@@ -24,11 +27,14 @@ const (
 // inProcess is the form of a lab that needs nothing of the operating system.
 type inProcess struct {
 	*Lab
-	network *memnet.Network
-	stacks  map[*topology.Node]*memhost.Host
-	wires   map[*topology.End]wire // by the end that receives
-	cards   map[*topology.Node]*card.Card
-	failed  chan error
+	network  *memnet.Network
+	stacks   map[*topology.Node]*memhost.Host
+	wires    map[*topology.End]wire // by the end that receives
+	cards    map[*topology.Node]*card.Card
+	servers  map[*topology.Node]*grpc.Server                   // of the switches
+	static   map[*topology.Node]map[netip.Prefix][]ldp.NextHop // guarded by Lab.mu
+	capacity int
+	failed   chan error
 }
 
 // Start builds a lab in this process. [Lab.Settle] waits for the protocols.
@@ -38,12 +44,15 @@ func Start(ctx context.Context, t *topology.Topology, options Options) (*Lab, er
 	}
 	return start(ctx, t, options, func(l *Lab) error {
 		p := &inProcess{
-			Lab:     l,
-			network: memnet.New(),
-			stacks:  map[*topology.Node]*memhost.Host{},
-			wires:   map[*topology.End]wire{},
-			cards:   map[*topology.Node]*card.Card{},
-			failed:  make(chan error, len(t.Nodes)),
+			Lab:      l,
+			network:  memnet.New(),
+			stacks:   map[*topology.Node]*memhost.Host{},
+			wires:    map[*topology.End]wire{},
+			cards:    map[*topology.Node]*card.Card{},
+			servers:  map[*topology.Node]*grpc.Server{},
+			static:   map[*topology.Node]map[netip.Prefix][]ldp.NextHop{},
+			capacity: options.SwitchCapacity,
+			failed:   make(chan error, len(t.Nodes)),
 		}
 		l.form = p
 		return p.build()
@@ -95,6 +104,7 @@ func (p *inProcess) reroute(cuts topology.Cuts) {
 				routes[prefix] = append(routes[prefix], exit.NextHop())
 			}
 		}
+		maps.Copy(routes, p.static[node])
 		stack.SetNetwork(cables, routes)
 	}
 }

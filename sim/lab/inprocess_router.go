@@ -37,7 +37,8 @@ func (p *inProcess) startRouter(node *topology.Node) error {
 	if err != nil {
 		return err
 	}
-	log, err := p.openLog(node)
+	level := zap.NewAtomicLevelAt(settings.LogLevel)
+	log, err := p.openLog(node, level)
 	if err != nil {
 		return err
 	}
@@ -46,12 +47,13 @@ func (p *inProcess) startRouter(node *topology.Node) error {
 		return err
 	}
 	router, err := controller.New(controller.Options{
-		Config:  settings,
-		Load:    func() (config.Config, error) { return config.Load(file) },
-		Host:    p.stacks[node],
-		Devices: devices,
-		Listen:  func(ldp.Config) (speaker.Network, error) { return p.network.Listen(node), nil },
-		Log:     log,
+		Config:   settings,
+		Load:     func() (config.Config, error) { return config.Load(file) },
+		Host:     p.stacks[node],
+		Devices:  devices,
+		Listen:   func(ldp.Config) (speaker.Network, error) { return p.network.Listen(node), nil },
+		Log:      log,
+		LogLevel: level,
 	})
 	if err != nil {
 		return err
@@ -75,8 +77,8 @@ func (p *inProcess) startDevices(node *topology.Node) (drivers map[config.Device
 	drivers = map[config.DeviceName]hal.Device{}
 	var ethernet *p4switch.Switch
 	if node.HasSwitch() {
-		ethernet = p4switch.New(p4switch.Config{DeviceID: switchID})
-		if drivers[switchName], err = p.serveSwitch(ethernet); err != nil {
+		ethernet = p4switch.New(p4switch.Config{DeviceID: switchID, Capacity: p.capacity})
+		if drivers[switchName], err = p.serveSwitch(node, ethernet); err != nil {
 			return nil, err
 		}
 	}
@@ -109,10 +111,11 @@ func (p *inProcess) patch(from forwarder, out hal.PortID, to forwarder, in hal.P
 	p.drain(w, func(frame []byte) { to.Receive(in, frame) })
 }
 
-func (p *inProcess) serveSwitch(device *p4switch.Switch) (hal.Device, error) {
+func (p *inProcess) serveSwitch(node *topology.Node, device *p4switch.Switch) (hal.Device, error) {
 	listener := bufconn.Listen(grpcBuffer)
 	server := grpc.NewServer(append(p4switch.ServerOptions(), grpc.WaitForHandlers(true))...)
 	device.Register(server)
+	p.servers[node] = server
 	p.serve(func() error { server.Stop(); return nil }, func() {
 		_ = server.Serve(listener) // the driver reports a switch that has gone
 	})
@@ -142,11 +145,11 @@ func (p *inProcess) run(work func(context.Context)) {
 	p.serve(func() error { cancel(); return nil }, func() { work(ctx) })
 }
 
-func (p *inProcess) openLog(node *topology.Node) (*zap.Logger, error) {
+func (p *inProcess) openLog(node *topology.Node, level zap.AtomicLevel) (*zap.Logger, error) {
 	file, err := os.Create(p.LogFile(node.Name))
 	if err != nil {
 		return nil, err
 	}
 	p.onClose(file.Close)
-	return zap.New(zapcore.NewCore(zapcore.NewConsoleEncoder(zap.NewDevelopmentEncoderConfig()), file, zap.InfoLevel)), nil
+	return zap.New(zapcore.NewCore(zapcore.NewConsoleEncoder(zap.NewDevelopmentEncoderConfig()), file, level)), nil
 }

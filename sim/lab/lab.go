@@ -47,6 +47,9 @@ type form interface {
 type Options struct {
 	// Observe, if set, sees every frame from the first. See [Lab.Observe].
 	Observe func(Frame)
+	// SwitchCapacity, unless zero, caps the routes and the labels of each
+	// switch of an in-process lab.
+	SwitchCapacity int
 }
 
 // start builds a lab, and leaves nothing behind if that fails.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"strconv"
 	"testing"
@@ -39,12 +40,16 @@ func TestScripts(t *testing.T) {
 		UpdateScripts: *update,
 		Setup: func(env *testscript.Env) error {
 			env.Values[deskKey{}] = &desk{t: t}
+			env.Setenv("SPLICECTL", filepath.Join(bin, "splicectl"))
 			env.Setenv("PATH", bin+string(os.PathListSeparator)+env.Getenv("PATH"))
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"lab":   atDesk((*desk).start),
 			"on":    atDesk((*desk).on),
+			"route": atDesk((*desk).route),
+			"lose":  atDesk((*desk).lose),
+			"spawn": atDesk((*desk).spawn),
 			"trace": atDesk((*desk).trace),
 			"until": atDesk((*desk).until),
 			"exits": atDesk((*desk).exits),
@@ -58,21 +63,28 @@ func atDesk(do func(*desk, *testscript.TestScript, []string) error) func(*testsc
 	}
 }
 
-// lab FILE starts a lab in this process.
+// lab FILE [CAPACITY] starts a lab in this process.
 func (d *desk) start(script *testscript.TestScript, args []string) error {
 	layout, err := topology.Load(script.MkAbs(args[0]))
 	if err != nil {
 		return err
 	}
-	if d.lab, err = lab.Start(d.t.Context(), layout, lab.Options{}); err == nil {
+	var options lab.Options
+	if len(args) > 1 {
+		if options.SwitchCapacity, err = strconv.Atoi(args[1]); err != nil {
+			return err
+		}
+	}
+	if d.lab, err = lab.Start(d.t.Context(), layout, options); err == nil {
 		script.Defer(func() { script.Check(d.lab.Close()) })
 	}
 	return err
 }
 
-// on ROUTER points splicectl at a router.
+// on ROUTER points splicectl at a router, and $LOG at its log.
 func (d *desk) on(script *testscript.TestScript, args []string) error {
 	script.Setenv("SPLICE_API", d.lab.Socket(args[0]))
+	script.Setenv("LOG", d.lab.LogFile(args[0]))
 	return nil
 }
 

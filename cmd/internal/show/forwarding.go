@@ -7,6 +7,11 @@ import (
 	"github.com/splice-mpls/splice/controller/api"
 )
 
+var forwardingColumns = []table.Column{
+	table.Text("PREFIX"), table.Text("IN"), table.Text("ACTION"), table.Text("OUT"), table.Text("INTERFACE"), table.Text("NEXT HOP"),
+	table.Number("PACKETS"), table.Number("BYTES"), table.Text("STATE"),
+}
+
 // Forwarding prints the forwarding entries of one prefix or, if nil, of all.
 func (p Printer) Forwarding(ctx context.Context, prefix *string) error {
 	ctx, cancel := context.WithCancel(ctx)
@@ -16,12 +21,9 @@ func (p Printer) Forwarding(ctx context.Context, prefix *string) error {
 		return err
 	}
 	return listing[api.ListForwardingResponse, *api.ForwardingEntry]{
-		name:  "entries",
-		items: (*api.ListForwardingResponse).GetEntries,
-		columns: []table.Column{
-			table.Text("PREFIX"), table.Text("IN"), table.Text("ACTION"), table.Text("OUT"), table.Text("INTERFACE"), table.Text("NEXT HOP"),
-			table.Number("PACKETS"), table.Number("BYTES"), table.Text("STATE"),
-		},
+		name:    "entries",
+		items:   (*api.ListForwardingResponse).GetEntries,
+		columns: forwardingColumns,
 		rows:    forwardingRows,
 		ifEmpty: "No forwarding entries",
 	}.print(p, stream, prefix)

@@ -5,7 +5,10 @@ import (
 	"net/netip"
 	"time"
 
+	"go.uber.org/zap"
+
 	"github.com/splice-mpls/splice/controller/fib"
+	"github.com/splice-mpls/splice/controller/internal/events"
 	"github.com/splice-mpls/splice/controller/internal/ranges"
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/ldp"
@@ -28,6 +31,12 @@ type Backend interface {
 	// Entries returns the devices' side of each match, by position. A device
 	// that is down or does not count is no error: its entries lack Counters.
 	Entries(ctx context.Context, matches []ldp.Match) ([]Entry, error)
+	// MACs returns the address of each hop that needs one: zero if it is unresolved.
+	MACs(ctx context.Context, hops []ldp.NextHop) (map[ldp.NextHop]hal.MAC, error)
+	// Events returns what happens to the router.
+	Events() *events.Feed
+	// LogLevel returns the control of the log's level, which is zero if that is fixed.
+	LogLevel() zap.AtomicLevel
 	// Ranges returns the keeper of the ATM and Frame Relay label ranges.
 	Ranges() *ranges.Manager
 	// Reload reads the configuration again. After an error nothing has changed.
@@ -78,6 +87,7 @@ type TableUse struct {
 type Entry struct {
 	State    EntryState
 	Failure  string        // why it is EntryFailed
+	Full     bool          // it failed for want of room
 	Counters *hal.Counters // nil if no device counted
 }
 

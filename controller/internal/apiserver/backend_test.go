@@ -8,9 +8,11 @@ import (
 	"testing"
 	"time"
 
+	"go.uber.org/zap"
 	"google.golang.org/grpc"
 
 	"github.com/splice-mpls/splice/controller/fib"
+	"github.com/splice-mpls/splice/controller/internal/events"
 	"github.com/splice-mpls/splice/controller/internal/ranges"
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/hal/label"
@@ -68,6 +70,14 @@ func (b *testBackend) Do(_ context.Context, f func(*ldp.Router)) error {
 func (*testBackend) Ranges() *ranges.Manager { return new(ranges.Manager) }
 
 func (*testBackend) Reload(context.Context) (Reloaded, error) { return Reloaded{}, nil }
+
+func (*testBackend) Events() *events.Feed { return new(events.Feed) }
+
+func (*testBackend) LogLevel() zap.AtomicLevel { return zap.AtomicLevel{} }
+
+func (*testBackend) MACs(context.Context, []ldp.NextHop) (map[ldp.NextHop]hal.MAC, error) {
+	return map[ldp.NextHop]hal.MAC{}, nil
+}
 
 func (*testBackend) Started() time.Time { return time.Now().Add(-50*time.Hour - time.Minute) }
 

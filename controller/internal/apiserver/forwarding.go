@@ -21,13 +21,18 @@ func (s *Server) ListForwarding(request *api.ListForwardingRequest, stream grpc.
 			return unavailable(ctx, err)
 		}
 		for i, entry := range entries {
-			entry.State, entry.Failure = entryStates[held[i].State], text(held[i].Failure)
-			if counters := held[i].Counters; counters != nil {
-				entry.Counters = &api.Counters{Packets: counters.Packets, Bytes: counters.Bytes}
-			}
+			held[i].fill(entry)
 		}
 		return stream.Send(&api.ListForwardingResponse{Entries: entries})
 	})
+}
+
+// fill adds the devices' side to the router's.
+func (e Entry) fill(entry *api.ForwardingEntry) {
+	entry.State, entry.Failure = entryStates[e.State], text(e.Failure)
+	if e.Counters != nil {
+		entry.Counters = &api.Counters{Packets: e.Counters.Packets, Bytes: e.Counters.Bytes}
+	}
 }
 
 // forwardingOf returns the router's side of each entry, and its match.
