@@ -71,7 +71,7 @@ type Route struct {
 func (r Route) Key() Key { return Key{Table: Routes, Prefix: r.Prefix} }
 
 // Label handles the packets whose top label is In. A packet with an unknown
-// label is dropped. The explicit nulls need no entry: they always act as [Unwrap].
+// label is dropped, unless its TTL has run out. The explicit nulls need no entry: they always act as [Unwrap].
 type Label struct {
 	In     label.Label
 	Action Action

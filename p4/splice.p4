@@ -193,8 +193,10 @@ control ingress(inout headers_t hdr, inout metadata_t meta, inout standard_metad
         if (hdr.top.isValid()) {
             if (hdr.top.label == IPV4_EXPLICIT_NULL || hdr.top.label == IPV6_EXPLICIT_NULL) {
                 unwrap();
-            } else {
-                labels.apply();
+            } else if (labels.apply().miss && meta.ttl <= 1) {
+                // So that LSP traceroute can say where a label is unknown.
+                punt(reason_t.EXPIRED);
+                exit;
             }
             if (verb == verb_t.UNWRAP && hdr.top.bottom == 0) {
                 // A table is applied once a pass, so the next label takes another.

@@ -172,6 +172,7 @@ func ipv4Crossings() []crossing {
 		punts("IP TTL of 1", stacked(ip(plain, 1)).arriving(), hal.PuntExpired),
 		punts("IP TTL of 0", stacked(ip("10.6.0.1", 0)).arriving(), hal.PuntExpired),
 		punts("TTL short of five hops", stacked(ip("10.5.0.1", 5)).arriving(), hal.PuntExpired),
+		punts("unknown label with a TTL of 1", stacked(packet, shim{999, 1, 0}).arriving(), hal.PuntExpired),
 		punts("label TTL of 1", stacked(packet, shim{16, 1, 0}).arriving(), hal.PuntExpired),
 		punts("unwrapped TTL of 1", stacked(packet, shim{0, 1, 0}, top(16)).arriving(), hal.PuntExpired),
 

@@ -101,6 +101,9 @@ func (p *Pipeline) switchLabel(pk packet) Fate {
 		top := shimAt(pk.rest)
 		if top.label() != ipv4Null && top.label() != ipv6Null {
 			entry := p.labels.Exact(bigEndian(uint64(top.label()), 3))
+			if entry == nil && pk.ttl <= 1 {
+				return Fate{Punt: hal.PuntExpired}
+			}
 			if entry == nil {
 				return Fate{}
 			}
