@@ -1,9 +1,11 @@
 package controller
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
+	"math"
 	"net/netip"
 	"slices"
 	"time"
@@ -80,6 +82,15 @@ func (r echoRouter) Incoming(ctx context.Context, in label.Label) (ldp.Match, er
 		}
 	}
 	return r.fib.Incoming(ctx, in)
+}
+
+func (r echoRouter) MTU(name ldp.InterfaceName) (mtu uint16) {
+	for _, p := range r.ports {
+		if p.spec.Name == name {
+			mtu = p.mtu()
+		}
+	}
+	return cmp.Or(mtu, uint16(min(r.view.link(name).MTU, math.MaxUint16)))
 }
 
 func (r echoRouter) Addresses(name ldp.InterfaceName) (addresses []netip.Addr) {

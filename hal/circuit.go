@@ -60,7 +60,8 @@ func (c Control) Key() Key { return Key{Table: Controls, ID: uint32(c.Channel)} 
 // placeholder on the other, and keeps its TTL.
 //
 // Connections may share an Out on the fabric, to the host, or on a port that
-// can merge. Elsewhere the second one fails with [ErrInvalid].
+// can merge. Elsewhere the second one fails with [ErrInvalid], as it may for
+// whole virtual paths anywhere.
 type Connection struct{ In, Out Endpoint }
 
 // Key implements [Entry].

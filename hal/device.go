@@ -64,7 +64,7 @@ type Operation uint8
 // The operations.
 const (
 	Insert Operation = iota + 1 // fails with ErrExists if the key is there
-	Modify                      // atomic; fails with ErrNotFound if the key is not
+	Modify                      // atomic, except for a Control; fails with ErrNotFound if the key is not
 	Delete                      // fails with ErrNotFound if the key is not there
 )
 

@@ -12,6 +12,9 @@
 // A session (session.go, conn.go, initialization.go) connects to one, and
 // while it is operational has a peer (peer.go). The rest distributes labels.
 //
+// Graceful restart (grace.go, restore.go), IPv6 (family.go) and the extensions
+// (mtu.go, aggregate.go, prevention.go) can be left for a second reading.
+//
 // Each FEC (fec.go) has legs, which are labels from downstream peers (leg.go),
 // and bindings, which are labels for upstream peers (binding.go). Appendix A
 // gives one procedure for each event and mode. Here an event only records a

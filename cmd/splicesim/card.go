@@ -102,7 +102,7 @@ func runCard(interrupted context.Context, out io.Writer, device *card.Card, opti
 func (p cardPort) attach(device *card.Card) (detach func(), err error) {
 	switch {
 	case p.interfaceName != "":
-		return attachFabric(device, p.ID, p.interfaceName)
+		return attach(device, p.ID, p.interfaceName)
 	case p.local.IsValid():
 		return p.attachLine(device)
 	default:

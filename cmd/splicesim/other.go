@@ -8,7 +8,6 @@ import (
 
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/sim/lab"
-	"github.com/splice-mpls/splice/sim/p4switch"
 	"github.com/splice-mpls/splice/sim/topology"
 )
 
@@ -18,6 +17,6 @@ func inNamespaces(lab.Switch) launcher {
 	}
 }
 
-func attach(*p4switch.Switch, hal.PortID, string) (detach func(), err error) {
-	return nil, errors.New("the switch can use interfaces only on Linux: leave out --interface")
+func attach(forwarder, hal.PortID, string) (detach func(), err error) {
+	return nil, errors.New("ports can be on interfaces only on Linux: leave those ports out")
 }

@@ -82,3 +82,9 @@ func runSwitch(ctx context.Context, out io.Writer, address string, id uint64, po
 	}
 	return nil
 }
+
+// forwarder is the data side of a switch or a card.
+type forwarder interface {
+	Attach(port hal.PortID, transmit func(frame []byte))
+	Receive(port hal.PortID, frame []byte)
+}

@@ -4,12 +4,11 @@ import (
 	"sync"
 
 	"github.com/splice-mpls/splice/hal"
-	"github.com/splice-mpls/splice/sim/p4switch"
 	"github.com/splice-mpls/splice/sim/rawlink"
 )
 
-// attach makes a Linux interface one of the switch's ports.
-func attach(device *p4switch.Switch, port hal.PortID, name string) (detach func(), err error) {
+// attach makes a Linux interface one of a device's ports.
+func attach(device forwarder, port hal.PortID, name string) (detach func(), err error) {
 	socket, err := rawlink.Open(name)
 	if err != nil {
 		return nil, err

@@ -6,8 +6,8 @@ import (
 	"math"
 	"net/netip"
 
-	"google.golang.org/protobuf/proto"
 	p4v1 "github.com/p4lang/p4runtime/go/p4/v1"
+	"google.golang.org/protobuf/proto"
 
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/hal/label"

@@ -15,6 +15,7 @@ import (
 
 	"github.com/splice-mpls/splice/ldp"
 	"github.com/splice-mpls/splice/ldp/speaker"
+	"github.com/splice-mpls/splice/ldp/wire"
 	"github.com/splice-mpls/splice/sim/netns"
 	"github.com/splice-mpls/splice/sim/testenv"
 )
@@ -142,6 +143,38 @@ func TestManyLabelsCrossAndShutdownIsAnnounced(t *testing.T) {
 	if err := a.Do(t.Context(), func(*ldp.Router) {}); !errors.Is(err, speaker.ErrStopped) {
 		t.Errorf("Do on a stopped speaker gave %v", err)
 	}
+}
+
+func TestPeerThatStopsReadingStallsNobody(t *testing.T) {
+	const count = 400_000 // more than the sockets between two routers can hold
+	nsA, nsB := pair(t)
+	nsC, err := netns.New("speaker")
+	must(t, err)
+	t.Cleanup(func() { must(t, nsC.Close()) })
+	must(t, netns.Veth(nsA, "eth1", nsC, "eth0"))
+	must(t, nsA.IP("address add 192.0.2.1/32 dev eth1", "route add 192.0.2.3/32 dev eth1"))
+	must(t, nsC.IP("address add 192.0.2.3/24 dev eth0"))
+	config, patient := configFor(1), ldp.Interface{Name: "eth0", HelloInterval: time.Second, HelloHold: time.Hour}
+	config.Interfaces = []ldp.Interface{patient, {Name: "eth1", HelloInterval: time.Second}}
+	a, b := start(t, nsA, config), start(t, nsB, ldp.Config{RouterID: configFor(2).RouterID, Interfaces: []ldp.Interface{patient}})
+	b.await(t, ldp.LabelsComplete, "received")
+
+	stuck, release := make(chan struct{}), make(chan struct{})
+	defer close(release)
+	go b.Do(context.Background(), func(*ldp.Router) { close(stuck); <-release }) //nolint:errcheck // stuck shows that it ran
+	<-stuck
+	must(t, a.Do(t.Context(), func(r *ldp.Router) {
+		for i := range count {
+			r.SetRoute(netip.PrefixFrom(netip.AddrFrom4([4]byte{10, byte(i >> 16), byte(i >> 8), byte(i)}), 32), nil)
+		}
+		r.SetLink("eth1", true)
+	}))
+	start(t, nsC, configFor(3)).await(t, ldp.LabelsComplete, "received")
+	must(t, a.Do(t.Context(), func(r *ldp.Router) {
+		if peers := r.Neighbors(); len(peers) != 2 || peers[0].Sent[wire.LabelMapping] >= count || peers[1].Sent[wire.LabelMapping] != count {
+			t.Errorf("the sessions are %+v", peers)
+		}
+	}))
 }
 
 func TestRecreatedInterfaceIsJoinedAgain(t *testing.T) {

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"io"
-	"os/exec"
 	"strings"
 	"testing"
 	"time"
@@ -29,10 +28,7 @@ func wantError(t *testing.T, err error, want string) {
 // TestCases looks at no time. Each case fails by itself unless the counts and labels are right.
 func TestCases(t *testing.T) {
 	testenv.Require(t, testenv.Root)
-	bin := t.TempDir()
-	if output, err := exec.Command("go", "build", "-o", bin, "../../cmd/spliced", "../../cmd/splicectl").CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, output)
-	}
+	bin := testenv.Programs(t)
 	for _, c := range []struct {
 		name    string
 		need    testenv.Need

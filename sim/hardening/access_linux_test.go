@@ -19,6 +19,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/splice-mpls/splice/controller/api"
+	"github.com/splice-mpls/splice/sim/testenv"
 )
 
 const (
@@ -27,8 +28,8 @@ const (
 )
 
 // as prepares a program for an unprivileged user.
-func as(user syscall.Credential, name string, args ...string) *exec.Cmd {
-	cmd := exec.Command(program(name), args...)
+func as(user syscall.Credential, program string, args ...string) *exec.Cmd {
+	cmd := exec.Command(program, args...)
 	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &user}
 	return cmd
 }
@@ -44,7 +45,7 @@ func TestCapabilitiesStandInForRoot(t *testing.T) {
 		caps=-all,+net_admin,+net_bind_service &&
 		exec setpriv --reuid 65534 --regid 65534 --groups 65533 --bounding-set $caps --inh-caps $caps --ambient-caps $caps "$@"`
 	start := func() {
-		router.run(router.Command("unshare", "--mount", "sh", "-c", script, "sh", program("spliced"), "--config", file))
+		router.run(router.Command("unshare", "--mount", "sh", "-c", script, "sh", router.publicCopy("spliced"), "--config", file))
 		router.awaitSessions(1)
 	}
 	start()
@@ -56,7 +57,7 @@ func TestCapabilitiesStandInForRoot(t *testing.T) {
 	start()
 
 	for group, admitted := range map[uint32]bool{operators: true, operators - 1: false} {
-		out, err := as(syscall.Credential{Uid: nobody - 2, Gid: group}, "splicectl", "--api", router.path("api.sock"), "show", "status").CombinedOutput()
+		out, err := as(syscall.Credential{Uid: nobody - 2, Gid: group}, router.publicCopy("splicectl"), "--api", router.path("api.sock"), "show", "status").CombinedOutput()
 		if admitted != (err == nil) || admitted == strings.Contains(string(out), "permission denied") {
 			t.Errorf("group %d got %v and %q", group, err, out)
 		}
@@ -91,7 +92,7 @@ func TestPasswordsStaySecret(t *testing.T) {
 		said.WriteString(n.daemon.Log())
 	}
 	for _, mistake := range []string{"pasword: " + inline, "password: [" + inline + "]", "password-file: " + inline, "password: '" + inline, "password: " + strings.Repeat(inline, 9)} {
-		out, err := exec.Command(program("spliced"), "--check", "--config", peer.configure(hostLink+"ldp: {neighbors: [{id: 192.0.2.1, "+mistake+"}]}")).CombinedOutput()
+		out, err := exec.Command(testenv.Program(t, "spliced"), "--check", "--config", peer.configure(hostLink+"ldp: {neighbors: [{id: 192.0.2.1, "+mistake+"}]}")).CombinedOutput()
 		if said.Write(out); err == nil {
 			t.Errorf("%q passed the check", mistake)
 		}
@@ -134,7 +135,7 @@ func TestTCPIsOffOrNeedsMutualTLS(t *testing.T) {
 	}
 	for keys, want := range map[string]string{"": "client-ca", ", client-ca: daemon.key": "holds no PEM certificate"} {
 		file := router.configure(base + "api-tcp: {address: '" + address + "', cert: daemon.pem, key: daemon.key" + keys + "}")
-		if _, err := router.Run(program("spliced"), "--check", "--config", file); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := router.Run(testenv.Program(t, "spliced"), "--check", "--config", file); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

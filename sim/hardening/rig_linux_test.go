@@ -6,7 +6,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"sync"
 	"testing"
 
 	"github.com/splice-mpls/splice/controller/api"
@@ -15,26 +14,6 @@ import (
 	"github.com/splice-mpls/splice/sim/netns"
 	"github.com/splice-mpls/splice/sim/testenv"
 )
-
-var binDir string
-
-func TestMain(m *testing.M) {
-	var err error
-	if binDir, err = os.MkdirTemp("", "splice-bin"); err != nil {
-		panic(err)
-	}
-	defer os.RemoveAll(binDir)
-	m.Run()
-}
-
-var build = sync.OnceValue(func() error {
-	if out, err := exec.Command("go", "build", "-ldflags=-s -w", "-o", binDir, "../../cmd/...").CombinedOutput(); err != nil {
-		return fmt.Errorf("%w: %s", err, out)
-	}
-	return os.Chmod(binDir, 0o755)
-})
-
-func program(name string) string { return filepath.Join(binDir, name) }
 
 func must(t *testing.T, err error) {
 	t.Helper()
@@ -53,7 +32,6 @@ type node struct {
 
 func newNode(t *testing.T, name string) *node {
 	testenv.Require(t, testenv.Root)
-	must(t, build())
 	ns, err := netns.New(name)
 	must(t, err)
 	t.Cleanup(func() { must(t, ns.Close()) })
@@ -95,7 +73,7 @@ func (n *node) startSwitch(kind switchKind, ports map[hal.PortID]string) {
 		for port, name := range ports {
 			args = append(args, "--interface", fmt.Sprintf("%d@%s", port, name))
 		}
-		process, err = netns.Start(n.Command(program("splicesim"), args...), n.path("switch.log"))
+		process, err = netns.Start(n.Command(testenv.Program(n.t, "splicesim"), args...), n.path("switch.log"))
 	}
 	must(n.t, err)
 	n.t.Cleanup(process.Kill)
@@ -107,7 +85,7 @@ func (n *node) configure(config string) (file string) {
 }
 
 func (n *node) start(config string) {
-	n.run(n.Command(program("spliced"), "--config", n.configure(config)))
+	n.run(n.Command(testenv.Program(n.t, "spliced"), "--config", n.configure(config)))
 }
 
 func (n *node) run(cmd *exec.Cmd) {
@@ -127,7 +105,7 @@ func (n *node) client() *api.Client {
 
 // ctl runs splicectl, and returns all that it printed and its exit status.
 func (n *node) ctl(args ...string) (string, int) {
-	cmd := n.Command(program("splicectl"), append([]string{"--api", n.path("api.sock")}, args...)...)
+	cmd := n.Command(testenv.Program(n.t, "splicectl"), append([]string{"--api", n.path("api.sock")}, args...)...)
 	out, _ := cmd.CombinedOutput()
 	return string(out), cmd.ProcessState.ExitCode()
 }
@@ -162,4 +140,10 @@ func newPair(t *testing.T, kind switchKind) (router, peer *node) {
 	router.cable("p1", peer, "192.0.2.2/24")
 	router.startSwitch(kind, map[hal.PortID]string{1: "p1"})
 	return router, peer
+}
+
+// publicCopy returns a program where any user may run it, as the checkout may not be.
+func (n *node) publicCopy(name string) string {
+	must(n.t, exec.Command("install", testenv.Program(n.t, name), n.path(name)).Run())
+	return n.path(name)
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -36,8 +35,7 @@ var frrIPv6 = "address-family ipv6\n discovery transport-address " + six(frrID) 
 
 // startIPv6FRR runs an ldpd that has no IPv4 address family.
 func startIPv6FRR(t *testing.T, ns *netns.Namespace, general, family string) peer {
-	dir, err := os.MkdirTemp(programDir, "")
-	must(t, err)
+	dir := shortDir(t)
 	config := fmt.Sprintf("mpls ldp\n router-id %s\n discovery hello interval 1\n %s\n %s", frrID, general, family)
 	router, err := frr.Start(t.Context(), ns, dir, frr.Config{LDP: config})
 	must(t, err)

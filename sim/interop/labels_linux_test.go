@@ -129,7 +129,7 @@ func TestSessionUnderExplicitNull(t *testing.T) {
 			must(t, err)
 			ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
 			defer cancel()
-			l, err := lab.StartInNamespaces(ctx, network, lab.NamespaceOptions{Switch: device, Spliced: program(t, "spliced"), Splicesim: program(t, "splicesim")})
+			l, err := lab.StartInNamespaces(ctx, network, lab.NamespaceOptions{Switch: device, Spliced: testenv.Program(t, "spliced"), Splicesim: testenv.Program(t, "splicesim")})
 			must(t, err)
 			defer func() { must(t, l.Close()) }()
 			must(t, l.Settle(ctx))

@@ -6,11 +6,9 @@ import (
 	"io"
 	"net/netip"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/splice-mpls/splice/controller/api"
@@ -27,28 +25,12 @@ const (
 	activeID  = "192.0.2.9"
 )
 
-var programDir string
-
-var build = sync.OnceValue(func() error {
-	output, err := exec.Command("go", "build", "-o", programDir, "../../cmd/...").CombinedOutput()
-	if err != nil {
-		return fmt.Errorf("%w: %s", err, output)
-	}
-	return nil
-})
-
-func TestMain(m *testing.M) {
-	var err error
-	if programDir, err = os.MkdirTemp("", "interop"); err != nil {
-		panic(err)
-	}
-	defer os.RemoveAll(programDir)
-	m.Run()
-}
-
-func program(t *testing.T, name string) string {
-	must(t, build())
-	return filepath.Join(programDir, name)
+// shortDir returns a temporary folder whose path leaves room for a socket's name.
+func shortDir(t *testing.T) string {
+	dir, err := os.MkdirTemp("", "interop")
+	must(t, err)
+	t.Cleanup(func() { must(t, os.RemoveAll(dir)) })
+	return dir
 }
 
 func must(t *testing.T, err error) {
@@ -93,12 +75,11 @@ type splice struct {
 
 // startSplice runs LDP on eth0, with settings added to the ldp section.
 func startSplice(t *testing.T, ns *netns.Namespace, settings string) *splice {
-	dir, err := os.MkdirTemp(programDir, "") // short enough for a socket's path
-	must(t, err)
+	dir := shortDir(t)
 	config := fmt.Sprintf("{api: api.sock, state-dir: ., interfaces: [{name: eth0}], ldp: {hello-interval: 200ms, %s}}", settings)
 	must(t, os.WriteFile(filepath.Join(dir, "config"), []byte(config), 0o600))
 	must(t, os.WriteFile(filepath.Join(dir, "key"), []byte("secret\n"), 0o600))
-	process, err := netns.Start(ns.Command(program(t, "spliced"), "--config", filepath.Join(dir, "config")), filepath.Join(dir, "log"))
+	process, err := netns.Start(ns.Command(testenv.Program(t, "spliced"), "--config", filepath.Join(dir, "config")), filepath.Join(dir, "log"))
 	must(t, err)
 	t.Cleanup(func() {
 		if err := process.Stop(); err != nil || t.Failed() {
@@ -175,8 +156,7 @@ type peer struct {
 // startFRR runs ldpd on the interfaces. general goes under "mpls ldp", and
 // family under its IPv4 address family.
 func startFRR(t *testing.T, ns *netns.Namespace, general, family string, interfaces ...string) peer {
-	dir, err := os.MkdirTemp(programDir, "")
-	must(t, err)
+	dir := shortDir(t)
 	config := frr.LDP(netip.MustParseAddr(frrID), interfaces...) + family + "\n exit-address-family\n" + general + "\n"
 	router, err := frr.Start(t.Context(), ns, dir, frr.Config{LDP: config})
 	must(t, err)

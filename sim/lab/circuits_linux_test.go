@@ -38,7 +38,7 @@ func (l *interop) checkExpiry(t *testing.T) {
 	answer := regexp.MustCompile(`From (\S+) .*Time to live exceeded|bytes from (\S+):`)
 	var got []string
 	for ttl := range want {
-		output, _ := l.Namespace("h1").Run("ping", "-n", "-c", "1", "-W", "20", "-t", fmt.Sprint(ttl+1), l.address("h2")) // fails at expiry
+		output, _ := l.Namespace("h1").Run("ping", "-n", "-c", "1", "-W", "20", "-t", fmt.Sprint(ttl+1), l.farHost()) // fails at expiry
 		from := answer.FindStringSubmatch(output)
 		if from == nil {
 			t.Fatalf("no answer with TTL %d, after %q:\n%s", ttl+1, got, output)

@@ -2,7 +2,6 @@ package lab_test
 
 import (
 	"fmt"
-	"os/exec"
 	"regexp"
 	"testing"
 
@@ -12,10 +11,7 @@ import (
 
 func TestTracerouteAndPathMTU(t *testing.T) {
 	testenv.Require(t, testenv.Root, testenv.FRR, testenv.Traceroute)
-	programs := t.TempDir()
-	if output, err := exec.Command("go", "build", "-o", programs, "../../cmd/...").CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, output)
-	}
+	programs := testenv.Programs(t)
 	for _, device := range []lab.Switch{lab.Embedded, lab.BMv2} {
 		t.Run(string(device), func(t *testing.T) {
 			if device == lab.BMv2 {
@@ -46,7 +42,7 @@ func (l *interop) wantPrinted(t *testing.T, pattern, program string, args ...str
 	want, h1 := regexp.MustCompile(pattern), l.Namespace("h1")
 	testenv.Eventually(t, program+" to print "+pattern, func() error {
 		must(t, h1.IP("route flush cache"))
-		output, _ := h1.Command(program, append(args, l.address("h2"))...).CombinedOutput() // ping fails when it is refused
+		output, _ := h1.Command(program, append(args, l.farHost())...).CombinedOutput() // ping fails when it is refused
 		if !want.Match(output) {
 			return fmt.Errorf("it printed %q", output)
 		}

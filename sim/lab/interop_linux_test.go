@@ -28,10 +28,7 @@ type interop struct {
 
 func TestInNamespaces(t *testing.T) {
 	testenv.Require(t, testenv.Root, testenv.FRR, testenv.Tshark)
-	programs := t.TempDir()
-	if output, err := exec.Command("go", "build", "-o", programs, "../../cmd/...").CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, output)
-	}
+	programs := testenv.Programs(t)
 	for _, test := range []struct {
 		example string
 		device  lab.Switch
@@ -54,9 +51,13 @@ func TestInNamespaces(t *testing.T) {
 }
 
 func startExample(t *testing.T, name, programs string, device lab.Switch) *interop {
+	return startInterop(t, example(t, name), programs, device)
+}
+
+func startInterop(t *testing.T, network *topology.Topology, programs string, device lab.Switch) *interop {
 	l := &interop{programs: programs}
 	var err error
-	l.Namespaces, err = lab.StartInNamespaces(patience(t), example(t, name), lab.NamespaceOptions{
+	l.Namespaces, err = lab.StartInNamespaces(patience(t), network, lab.NamespaceOptions{
 		Options:   lab.Options{Observe: l.wire.add},
 		Switch:    device,
 		Spliced:   filepath.Join(programs, "spliced"),
@@ -97,14 +98,14 @@ func (l *interop) checkTraffic(t *testing.T, there, back string) {
 	l.checkLabels(t, l.wire.all()[before:], there, back)
 }
 
-func (l *interop) address(host string) string {
-	return l.Topology().Node(host).Ends[0].Address.Addr().String()
+func (l *interop) farHost() string {
+	return l.Topology().Node("h2").Ends[0].Address.Addr().String()
 }
 
 // ping uses the largest packets, which outgrow the hosts' MTU once labelled.
 func (l *interop) ping(t *testing.T) {
 	for range 3 { // singly, as ping waits only two round trips for the last of several
-		if output, err := l.Namespace("h1").Run("ping", "-n", "-c", "1", "-W", "60", "-M", "do", "-s", "1472", l.address("h2")); err != nil {
+		if output, err := l.Namespace("h1").Run("ping", "-n", "-c", "1", "-W", "60", "-M", "do", "-s", "1472", l.farHost()); err != nil {
 			t.Fatalf("%v\n%s", err, output)
 		}
 	}
@@ -114,7 +115,7 @@ func (l *interop) ping(t *testing.T) {
 func (l *interop) transfer(t *testing.T) {
 	var listener net.Listener
 	must(t, l.Namespace("h2").Do(func() (err error) {
-		listener, err = net.Listen("tcp4", l.address("h2")+":0")
+		listener, err = net.Listen("tcp4", l.farHost()+":0")
 		return err
 	}))
 	defer listener.Close()

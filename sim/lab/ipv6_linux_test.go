@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
-	"os/exec"
 	"path/filepath"
 	"testing"
 
@@ -30,10 +29,7 @@ var ipv6Hosts = map[string]netip.Prefix{"h1": netip.MustParsePrefix("2001:db8:1:
 
 func TestIPv6InNamespaces(t *testing.T) {
 	testenv.Require(t, testenv.Root, testenv.FRR)
-	programs := t.TempDir()
-	if output, err := exec.Command("go", "build", "-o", programs, "../../cmd/...").CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, output)
-	}
+	programs := testenv.Programs(t)
 	for _, device := range []lab.Switch{lab.Embedded, lab.BMv2} {
 		t.Run(string(device), func(t *testing.T) {
 			if device == lab.BMv2 {

@@ -66,15 +66,16 @@ func (s *scenario) buildNetwork() {
 }
 
 func (s *scenario) addLink(pair [2]int, mode string, scarce int) {
-	suffix := ""
+	parallel := 0
 	for _, l := range s.links {
 		if l.ends == pair {
-			suffix += "b"
+			parallel++
 		}
 	}
-	if len(suffix) > 1 {
+	if parallel > 1 {
 		return
 	}
+	suffix := strings.Repeat("b", parallel)
 	l := &link{ends: pair, names: [2]string{fmt.Sprintf("r%d%s", pair[1]+1, suffix), fmt.Sprintf("r%d%s", pair[0]+1, suffix)}, up: true}
 	s.links = append(s.links, l)
 	options := words{mode}

@@ -14,6 +14,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/openconfig/gnoi/system"
+
 	"github.com/splice-mpls/splice/hal"
 	"github.com/splice-mpls/splice/sim/p4switch/internal/pipeline"
 )

@@ -7,8 +7,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -23,21 +21,8 @@ import (
 var (
 	patienceFlag = flag.Duration("patience", 2*time.Minute, "how long to wait for what any healthy run does sooner")
 
-	programs      string
-	buildPrograms = sync.OnceValues(func() ([]byte, error) {
-		return exec.Command("go", "build", "-o", programs, "../../cmd/spliced", "../../cmd/splicesim").CombinedOutput()
-	})
 	switches = []lab.Switch{lab.Embedded, lab.BMv2}
 )
-
-func TestMain(m *testing.M) {
-	var err error
-	if programs, err = os.MkdirTemp("", "splice-programs-"); err != nil {
-		panic(err)
-	}
-	defer os.RemoveAll(programs)
-	m.Run()
-}
 
 // onBothSwitches runs the two at once, since they mostly wait for timers.
 func onBothSwitches(t *testing.T, test func(*testing.T, lab.Switch)) {
@@ -60,14 +45,11 @@ func start(t testing.TB, device lab.Switch, file string) *rig {
 	if device == lab.BMv2 {
 		testenv.Require(t, testenv.BMv2)
 	}
-	if output, err := buildPrograms(); err != nil {
-		t.Fatalf("%v: %s", err, output)
-	}
 	r := &rig{t: t}
 	network, err := topology.Parse(t.Name(), []byte(file))
 	r.must(err)
 	r.Namespaces, err = lab.StartInNamespaces(r.patience(), network, lab.NamespaceOptions{
-		Switch: device, Spliced: filepath.Join(programs, "spliced"), Splicesim: filepath.Join(programs, "splicesim"),
+		Switch: device, Spliced: testenv.Program(t, "spliced"), Splicesim: testenv.Program(t, "splicesim"),
 	})
 	r.must(err)
 	t.Cleanup(func() {

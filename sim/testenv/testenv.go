@@ -80,9 +80,11 @@ func onPath(programs ...string) error {
 
 // CapturesDir returns the folder of packet captures from real routers, which
 // lies beside the repository because they are not ours to ship.
-func CapturesDir() string {
+func CapturesDir() string { return filepath.Join(checkout(), "..", "shared", "captures") }
+
+func checkout() string {
 	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(file), "..", "..", "..", "shared", "captures")
+	return filepath.Join(filepath.Dir(file), "..", "..")
 }
 
 // Eventually polls check until it returns nil, and fails the test with check's

@@ -5,7 +5,6 @@ import (
 	"flag"
 	"net/netip"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -15,6 +14,7 @@ import (
 
 	"github.com/splice-mpls/splice/controller/config"
 	"github.com/splice-mpls/splice/ldp"
+	"github.com/splice-mpls/splice/sim/testenv"
 )
 
 var update = flag.Bool("update", false, "rewrite the expected output in testdata")
@@ -26,12 +26,7 @@ type (
 
 // TestSplicectl runs the real program against a real socket and real routers.
 func TestSplicectl(t *testing.T) {
-	bin := t.TempDir()
-	build := exec.Command("go", "build", "-buildvcs=false", "-o", bin, "github.com/splice-mpls/splice/cmd/splicectl")
-	build.Env = append(os.Environ(), "CGO_ENABLED=0") // as it is shipped
-	if output, err := build.CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, output)
-	}
+	bin := testenv.Programs(t)
 	testscript.Run(t, testscript.Params{
 		Dir:           "testdata",
 		UpdateScripts: *update,

@@ -31,6 +31,8 @@ type Router interface {
 	Incoming(ctx context.Context, in label.Label) (ldp.Match, error)
 	// Addresses returns those of an interface.
 	Addresses(ldp.InterfaceName) []netip.Addr
+	// MTU returns the most that an interface carries, labels included.
+	MTU(ldp.InterfaceName) uint16
 	// IsLocal reports whether an address is the router's own.
 	IsLocal(netip.Addr) bool
 	// Source returns the address from which to send by an interface.
@@ -106,8 +108,8 @@ func (a *Agent) Run(ctx context.Context) {
 func isCircuit(l label.Label) bool { return l.Kind() == label.KindATM || l.Kind() == label.KindDLCI }
 
 // mappingOf describes a path to whoever is to verify it.
-func mappingOf(path ldp.Path) echo.Mapping {
-	const mtu = 1500
+func mappingOf(router Router, path ldp.Path) echo.Mapping {
+	mtu := router.MTU(path.Interface)
 	if isCircuit(path.Label) {
 		// The next router to see the packet is beyond the switches, and the
 		// shim holds a placeholder (RFC 3035 section 9).

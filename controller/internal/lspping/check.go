@@ -74,7 +74,7 @@ func (c *check) transit(ctx context.Context, binding ldp.LocalBinding, depth int
 			return nil
 		}
 		for _, asked := range c.request.Mappings {
-			mapping := mappingOf(path)
+			mapping := mappingOf(c.router, path)
 			mapping.Deprecated = asked.Deprecated
 			mapping.Labels = append(mapping.Labels, echo.Labels(c.packet.Stack[len(c.packet.Stack)-depth+1:])...)
 			c.reply.Mappings = append(c.reply.Mappings, mapping)

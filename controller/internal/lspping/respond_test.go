@@ -51,6 +51,7 @@ func (*router) Incoming(_ context.Context, in label.Label) (ldp.Match, error) {
 
 func (*router) Route(context.Context, netip.Addr) ([]ldp.Path, error)         { return []ldp.Path{onward}, nil }
 func (*router) Addresses(ldp.InterfaceName) []netip.Addr                      { return []netip.Addr{self} }
+func (*router) MTU(ldp.InterfaceName) uint16                                  { return 1500 }
 func (*router) IsLocal(address netip.Addr) bool                               { return address == self }
 func (*router) Source(context.Context, ldp.InterfaceName) (netip.Addr, error) { return self, nil }
 func (r *router) Send(_ context.Context, _ ldp.Path, p echo.Packet) error     { r.sent = p; return nil }
@@ -71,7 +72,7 @@ func ask(t *testing.T, request echo.Packet) (echo.Packet, echo.Message) {
 }
 
 func request(fec netip.Prefix, in, announced uint32) echo.Packet {
-	mapping := mappingOf(ldp.Path{NextHop: ldp.NextHop{Gateway: self}, Label: label.Generic(announced)})
+	mapping := mappingOf(new(router), ldp.Path{NextHop: ldp.NextHop{Gateway: self}, Label: label.Generic(announced)})
 	message := echo.Message{
 		Header: echo.Header{Flags: echo.ValidateFEC, Type: echo.Request, ReplyMode: echo.ByUDP},
 		FECs:   []echo.FEC{echo.LDP(fec)}, Mappings: []echo.Mapping{mapping},

@@ -58,7 +58,7 @@ func (a *Agent) Trace(ctx context.Context, options Options, report func(Hop) err
 	t := tracer{prober: a.newProber(options), report: report}
 	paths, err := t.paths(ctx)
 	for _, path := range paths {
-		root := &node{ahead: []echo.Mapping{mappingOf(path)}, next: map[int]*node{}}
+		root := &node{ahead: []echo.Mapping{mappingOf(a.router, path)}, next: map[int]*node{}}
 		for flow := uint32(0); err == nil && flow < maxFlows && !root.explored(); flow++ {
 			err = t.follow(ctx, path, flow, root)
 		}
