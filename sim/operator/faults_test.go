@@ -34,3 +34,8 @@ func (d *desk) spawn(script *testscript.TestScript, args []string) error {
 	script.Defer(func() { _, _ = command.Process.Kill(), command.Wait() }) // it may have ended by itself
 	return nil
 }
+
+// cut NODE NODE takes down the link between two nodes.
+func (d *desk) cut(_ *testscript.TestScript, args []string) error {
+	return d.lab.Cut(d.lab.Topology().Link(args[0], args[1]))
+}

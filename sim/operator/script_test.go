@@ -44,6 +44,7 @@ func TestScripts(t *testing.T) {
 			"on":    atDesk((*desk).on),
 			"route": atDesk((*desk).route),
 			"lose":  atDesk((*desk).lose),
+			"cut":   atDesk((*desk).cut),
 			"spawn": atDesk((*desk).spawn),
 			"trace": atDesk((*desk).trace),
 			"until": atDesk((*desk).until),
