@@ -1,0 +1,1 @@
+# The top of the checkout, with the programs on PATH.

@@ -1,0 +1,2 @@
+# The checkout, on a machine with FRR and bmv2.
+# Needs: frr bmv2
