@@ -14,8 +14,8 @@ import (
 
 // The prefixes of an aggregate keep their own FECs and bindings. Those bindings
 // whose packets would be treated alike form a bundle, with one label and one
-// entry. A bundle's next hops and labels never change: a binding that needs others is withdrawn,
-// and so an aggregate splits just where its routes part.
+// entry. A bundle's next hops and labels never change: a binding that needs others
+// is withdrawn, and so an aggregate splits just where its routes part.
 
 // bundle is a label that several bindings share.
 type bundle struct {
@@ -23,8 +23,9 @@ type bundle struct {
 	intent    Intent // for its entry
 	circuits  *Circuits
 	members   map[*binding]*fec
-	live      int  // members that are not on their way out
-	installed bool // the device has confirmed the entry
+	live      int   // members that are not on their way out
+	failure   error // why the device refused the entry
+	installed bool  // the device has confirmed the entry
 	entry
 }
 
@@ -68,11 +69,19 @@ func (r *Router) laneFor(f *fec, p *peer, owner *binding) wire.Lane {
 }
 
 func (r *Router) bundleKey(f *fec, b *binding) bundleKey {
-	key := bundleKey{group: r.groupOf(f, b), requester: b.requester(), lane: b.lane}
-	for _, path := range r.paths(f, b) {
-		key.ways += fmt.Sprintln(path.NextHop, path.Label)
+	return bundleKey{group: r.groupOf(f, b), requester: b.requester(), lane: b.lane, ways: waysOf(r.paths(f, b))}
+}
+
+func waysOf(paths []Path) (ways string) {
+	for _, path := range paths {
+		ways += fmt.Sprintln(path.NextHop, path.Label)
 	}
-	return key
+	return ways
+}
+
+// strays reports whether b's packets should no longer go the way of its bundle.
+func (r *Router) strays(f *fec, b *binding) bool {
+	return b.bundled() && b.bundle.key != r.bundleKey(f, b)
 }
 
 // refreshBundle follows the length and the MTU of a member's path, which can
@@ -97,16 +106,19 @@ func (r *Router) join(f *fec, b *binding, v verdict) bool {
 	}
 	b.attributes = v.attributes
 	r.refreshBundle(f, b)
-	if r.setState(b, installing, nil); b.bundle.installed {
+	if r.setState(b, installing, b.bundle.failure); b.bundle.installed {
 		r.activate(f, b)
 	}
 	return true
 }
 
 func (r *Router) openBundle(key bundleKey, f *fec, first *binding) (ok bool) {
+	if r.reopenBundle(key, first) {
+		return true
+	}
 	if first.label, ok = r.poolOf(first).Allocate(); ok {
 		opened := &bundle{key: key, intent: f.intent(first), circuits: first.circuits(), members: map[*binding]*fec{}, installed: !r.config.Offload}
-		opened.intent.Paths = slices.Clone(r.paths(f, first))
+		opened.intent.Bundled, opened.intent.Paths = true, slices.Clone(r.paths(f, first))
 		r.bundles[key] = opened
 		r.writeBundle(opened)
 	}
@@ -135,10 +147,12 @@ func (r *Router) leave(shared *bundle) {
 
 // dropMember forgets a member that nobody holds, and with the last the bundle.
 func (r *Router) dropMember(b *binding) {
-	shared := b.bundle
-	if delete(shared.members, b); len(shared.members) > 0 {
-		return
+	if delete(b.bundle.members, b); len(b.bundle.members) == 0 {
+		r.removeBundle(b.bundle)
 	}
+}
+
+func (r *Router) removeBundle(shared *bundle) {
 	shared.intent.Remove = true
 	if r.writeBundle(shared); !r.config.Offload {
 		r.confirmBundle(shared, nil)
@@ -147,7 +161,7 @@ func (r *Router) dropMember(b *binding) {
 
 func (r *Router) confirmBundle(shared *bundle, failure error) {
 	r.noteWritten(&shared.entry, failure)
-	if shared.installed = failure == nil; shared.installed && shared.intent.Remove {
+	if shared.installed, shared.failure = failure == nil, failure; shared.installed && shared.intent.Remove {
 		delete(r.bundleWrites, shared.generation)
 		r.freeLabel(shared.key.requester, shared.intent.Match.Label)
 	}

@@ -26,7 +26,8 @@ type detail struct {
 	asked     *attributes
 	leg       *leg // its own, on a link that cannot merge
 
-	lane wire.Lane
+	lane   wire.Lane
+	former label.Label // of the bundle that it was in before a restart
 
 	entry   // unless it shares a bundle's
 	bundle  *bundle

@@ -1,6 +1,7 @@
 package ldp
 
 import (
+	"net/netip"
 	"slices"
 	"time"
 
@@ -30,8 +31,14 @@ type grace struct {
 	peer     *peer     // nil for the labels that this router itself preserved
 	hops     []NextHop // that lead to the peer, whether or not it is heard
 	restored bool      // it is this router that restarted
+	complete bool      // labels had been exchanged in full
 	timer    timers.Timer
+	deadline time.Time     // which a session that comes and goes cannot put off
 	resting  []label.Label // freed meanwhile, though the peer may still use them
+
+	// What was restored without a binding.
+	bundles []*bundle
+	routes  []netip.Prefix
 }
 
 // absent reports whether the peer has no session at the moment.
@@ -72,13 +79,14 @@ func (r *Router) awaitReturn(p *peer) bool {
 		return false
 	}
 	if p.grace == nil {
-		if len(r.graces) >= r.config.Limits.Adjacencies {
+		if len(r.graces) >= r.config.Limits.Peers {
 			return false
 		}
 		p.grace = &grace{peer: p}
-		r.graces = append(r.graces, p.grace)
+		r.addGrace(p.grace)
 	}
 	p.grace.hops, p.grace.restored = r.routes.hopsVia(p), false
+	p.grace.complete = p.grace.complete || p.exchangedLabels()
 	for _, a := range p.conn.session.adjacencies {
 		p.grace.hops = append(p.grace.hops, NextHop{a.link.Name, a.source})
 	}
@@ -128,8 +136,13 @@ func (r *Router) resumeGrace(c *conn) *peer {
 	return g.peer
 }
 
+func (r *Router) addGrace(g *grace) {
+	g.deadline = r.clock.Now().Add(r.config.GracefulRestart.Reconnect + r.config.GracefulRestart.Recovery)
+	r.graces = append(r.graces, g)
+}
+
 func (r *Router) limitGrace(g *grace, to time.Duration) {
-	r.clock.Set(&g.timer, to, func() { r.endGrace(g, "the time ran out") })
+	r.clock.Set(&g.timer, min(to, g.deadline.Sub(r.clock.Now())), func() { r.endGrace(g, "the time ran out") })
 }
 
 // endGrace gives up whatever is still stale.
@@ -170,6 +183,7 @@ func (r *Router) purgeStale(f *fec, p *peer) (touched bool) {
 
 func (r *Router) forgetGrace(g *grace) {
 	r.clock.Stop(&g.timer)
+	r.dropUnclaimed(g)
 	earlier := r.graces[:slices.Index(r.graces, g)]
 	for _, l := range g.resting {
 		r.rest(l, earlier)

@@ -55,6 +55,8 @@ type Intent struct {
 	Generation Generation
 	Remove     bool
 	Requester  wire.ID // if the label is for one peer's request
+	// Bundled says that other prefixes of an aggregate may have the label too.
+	Bundled bool
 	// Paths are equal-cost and must not be modified. For a label, no paths
 	// means pop it and forward what is under it.
 	Paths []Path

@@ -39,6 +39,7 @@ func (r *Router) receiveWildcardRequest(p *peer, m *wire.Message) {
 // admit records a request as a waiting binding, or returns why it cannot.
 func (r *Router) admit(p *peer, f *fec, m *wire.Message) wire.StatusCode {
 	b := &binding{detail: &detail{peer: p, requestID: m.ID, asked: attributesOf(m), lane: m.Lane}}
+	former := p.circuits.fromWire(m.Label)
 	switch {
 	case r.loops(b.asked): // LRq.1
 		return wire.LoopDetected
@@ -52,13 +53,16 @@ func (r *Router) admit(p *peer, f *fec, m *wire.Message) wire.StatusCode {
 		return wire.Success
 	case f.ownsLeg(b) && r.tooFar(r.requestAttributes(f, b)): // RFC 3035 section 8.2
 		return wire.LoopDetected
-	case p.onDemand && r.renew(f, b, p.circuits.fromWire(m.Label)):
+	case p.onDemand && r.renew(f, b, former):
 		return wire.Success
 	case p.stored >= r.config.Limits.BindingsPerPeer || len(f.bindings()) >= maxRequestsPerFEC:
 		r.refused.bindings++
 		return wire.NoLabelResources
 	case p.onDemand && p.pool.Available() == 0 && r.nullFor(f, b) == label.None && r.groupOf(f, b) == noGroup: // before troubling the next hop
 		return wire.NoLabelResources
+	}
+	if r.groupOf(f, b) != noGroup {
+		b.former = former
 	}
 	f.addBinding(b) // LRq.8
 	p.stored++
@@ -92,6 +96,10 @@ func (r *Router) settleBinding(f *fec, b *binding) {
 		}
 		return
 	}
+	if b.state == stale && f.route != nil && r.strays(f, b) {
+		r.retire(f, b)
+		return
+	}
 	if b.state == stale || b.state == waiting && b.label != label.None {
 		if f.route != nil { // else it stays as it is, for the route may be yet to come
 			r.program(f, b)
@@ -107,7 +115,7 @@ func (r *Router) settleBinding(f *fec, b *binding) {
 		r.deny(f, b, cmp.Or(v.refusal, wire.NoRoute))
 	case !b.requester().onDemand:
 		r.answerWithShared(f, b)
-	case b.label != label.None && f.goesByStale(b): // RFC 3478 section 3.1.1: the hop count is yet to come
+	case cmp.Or(b.label, b.former) != label.None && f.goesByStale(b): // RFC 3478 section 3.1.1: the hop count is yet to come
 	case v.ready && !r.bind(f, b, v):
 		r.deny(f, b, wire.NoLabelResources) // SL.10
 	}

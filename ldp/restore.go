@@ -9,26 +9,51 @@ import (
 
 // Restore gives a new router the entries that the devices kept while it was
 // down: the last [Intent] of each, as the router before it gave them. It goes on
-// as if it had only lost its sessions (RFC 3478 section 3.1), and passes over
+// as if it had only lost its sessions (RFC 3478 section 3.1), and removes
 // what no longer fits the configuration. Call it before any other method.
 func (r *Router) Restore(entries []Intent) {
 	if len(entries) == 0 || !r.config.GracefulRestart.Enabled || !r.config.Offload {
 		return
 	}
 	r.addRestored(&grace{})
-	for _, entry := range entries {
-		if entry.Remove || !r.config.Families.Has(entry.Match.Prefix.Addr()) {
-			continue
+	for _, saved := range entries {
+		if !saved.Remove && !r.restoreEntry(saved) {
+			r.intend(Intent{Match: saved.Match, Remove: true})
 		}
-		f := r.fecs.ensure(entry.Match.Prefix.Masked())
-		if entry.Match.Label == label.None {
-			r.restoreLegs(f, nil, entry.Paths)
-		} else if b := r.restoreBinding(f, entry); b != nil {
-			r.restoreLegs(f, b, entry.Paths)
-		}
-		r.fecs.removeIfUnused(f)
 	}
 	r.report(GraceBegan, wire.ID{}, "", "%d entries from before the restart are kept for %v", len(entries), r.config.GracefulRestart.Recovery)
+}
+
+// restoreEntry reports whether the entry still fits the configuration.
+func (r *Router) restoreEntry(saved Intent) bool {
+	if !r.config.Families.Has(saved.Match.Prefix.Addr()) {
+		return false
+	}
+	f := r.fecs.ensure(saved.Match.Prefix.Masked())
+	defer r.fecs.removeIfUnused(f)
+	switch {
+	case saved.Match.Label == label.None:
+		own := r.ownGrace()
+		own.routes = append(own.routes, f.prefix())
+		r.restoreLegs(f, nil, saved.Paths)
+		return true
+	case saved.Bundled:
+		return r.restoreBundle(f, saved)
+	default:
+		return r.restoreBinding(f, saved)
+	}
+}
+
+// dropUnclaimed removes the restored entries that nothing has come to need.
+func (r *Router) dropUnclaimed(g *grace) {
+	for _, kept := range g.bundles {
+		r.removeBundle(kept)
+	}
+	for _, prefix := range g.routes {
+		if f := r.fecs.find(prefix); f == nil || f.route == nil {
+			r.intend(Intent{Match: Match{Prefix: prefix}, Remove: true})
+		}
+	}
 }
 
 // ownGrace returns the grace of the router's own restart, while that lasts.
@@ -37,7 +62,8 @@ func (r *Router) ownGrace() *grace {
 }
 
 func (r *Router) addRestored(g *grace) {
-	g.restored, r.graces = true, append(r.graces, g)
+	g.restored, g.complete = true, true
+	r.addGrace(g)
 	r.limitGrace(g, r.config.GracefulRestart.Recovery)
 }
 
@@ -59,21 +85,28 @@ func (r *Router) restorePeer(id wire.ID, on *link) *peer {
 	return restored
 }
 
-func (r *Router) restoreBinding(f *fec, entry Intent) *binding {
-	b := &binding{state: stale, label: entry.Match.Label, detail: new(detail)}
-	if entry.Requester != (wire.ID{}) {
-		b.peer = r.restorePeer(entry.Requester, r.linkNamed(entry.Match.Interface))
+// restoredBinding returns one that has the entry's label, or nil if that cannot be had.
+func (r *Router) restoredBinding(f *fec, saved Intent) *binding {
+	b := &binding{state: stale, label: saved.Match.Label, detail: new(detail)}
+	if saved.Requester != (wire.ID{}) {
+		b.peer = r.restorePeer(saved.Requester, r.linkNamed(saved.Match.Interface))
 		b.requester().onDemand = true
 	}
-	if f.match(b) != entry.Match || !r.poolOf(b).Reserve(b.label) {
-		return nil
+	return either(f.match(b) == saved.Match && r.poolOf(b).Reserve(b.label), b, nil)
+}
+
+func (r *Router) restoreBinding(f *fec, saved Intent) bool {
+	b := r.restoredBinding(f, saved)
+	if b == nil {
+		return false
 	}
 	if b.requester() != nil {
 		b.requester().stored++
 	}
 	f.addBinding(b)
-	r.write(&b.entry, b.circuits(), Intent{Match: entry.Match, Requester: entry.Requester, Paths: entry.Paths})
-	return b
+	r.write(&b.entry, b.circuits(), saved)
+	r.restoreLegs(f, b, saved.Paths)
+	return true
 }
 
 func (r *Router) restoreLegs(f *fec, b *binding, paths []Path) {

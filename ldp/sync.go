@@ -21,19 +21,24 @@ const (
 // syncOf judges a link by the neighbour that is furthest behind. Labels that
 // are in grace still forward, so they count.
 func (r *Router) syncOf(l *link) Sync {
-	state := either(len(l.adjacencies) == 0, SyncAwaitsHello, Synchronised)
+	excuses := func(g *grace) bool {
+		return g != nil && g.complete && (g.restored || l.speaking) &&
+			slices.ContainsFunc(g.hops, func(hop NextHop) bool { return hop.Interface == l.Name })
+	}
+	state := either(len(l.adjacencies) > 0 || slices.ContainsFunc(r.graces, excuses), Synchronised, SyncAwaitsHello)
 	for _, a := range l.adjacencies {
-		if p := a.session.peer(); p == nil {
+		switch p := a.session.peer(); {
+		case excuses(r.graceOf(a.session.remote, a.session.space())):
+		case p == nil:
 			state = SyncAwaitsSession
-		} else if state == Synchronised && !p.onDemand && (!p.endOfLIB.sent || !p.endOfLIB.concluded) {
+		case state == Synchronised && !p.exchangedLabels():
 			state = SyncAwaitsLabels
 		}
 	}
-	covers := func(g *grace) bool {
-		return slices.ContainsFunc(g.hops, func(hop NextHop) bool { return hop.Interface == l.Name }) && (g.restored || l.speaking)
-	}
-	return either(slices.ContainsFunc(r.graces, covers), Synchronised, state)
+	return state
 }
+
+func (p *peer) exchangedLabels() bool { return p.onDemand || p.endOfLIB.sent && p.endOfLIB.concluded }
 
 // announceSync reports each interface once, and then whenever its fitness changes.
 func (r *Router) announceSync() {

@@ -64,7 +64,7 @@ func (r *Router) sustains(f *fec, b *binding, v verdict) bool {
 	if null := r.nullFor(f, b); null != label.None || b.label.IsNull() {
 		return b.label == null
 	}
-	return r.poolOf(b).Contains(b.label) && (!b.bundled() || b.bundle.key == r.bundleKey(f, b))
+	return r.poolOf(b).Contains(b.label) && !r.strays(f, b)
 }
 
 // nullFor returns the null label that b takes at the egress, or None. ATM and

@@ -41,7 +41,9 @@ func (f *FIB) losePatience() {
 	}
 }
 
-func (t *takeover) awaits(d *device) bool { return !t.read[d] && (d.connected || !t.impatient) }
+func (t *takeover) awaits(d *device) bool {
+	return !t.read[d] && (!t.impatient || d.connected && d.lastError == nil)
+}
 
 func (f *FIB) awaitsCards() bool {
 	return f.takeover != nil && slices.ContainsFunc(f.cards, func(c *card) bool { return f.takeover.awaits(c.device) })

@@ -33,6 +33,8 @@ func (c cabled) arrive(t *testing.T, frame []byte) {
 	switch binary.BigEndian.Uint16(frame[12:]) {
 	case 0x0800:
 		key, reason = hal.Route{Prefix: netip.PrefixFrom(netip.AddrFrom4([4]byte(frame[30:])), 32)}.Key(), hal.PuntNoRoute
+	case 0x86dd:
+		reason = hal.PuntNoRoute
 	case 0x8847:
 		key = hal.Label{In: label.Generic(binary.BigEndian.Uint32(frame[14:]) >> 12)}.Key()
 	}

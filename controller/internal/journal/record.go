@@ -13,14 +13,23 @@ import (
 // A record is an intent's fields in order. A number is a varint, and anything
 // else has its length before it.
 
+// The bits of a record's flags.
+const (
+	removed = 1 << iota
+	bundled
+)
+
 func appendRecord(b []byte, intent ldp.Intent) []byte {
-	var removed uint32
+	var flags uint32
 	if intent.Remove {
-		removed = 1
+		flags |= removed
+	}
+	if intent.Bundled {
+		flags |= bundled
 	}
 	b = appendField(b, intent.Match.Prefix)
 	b = appendName(b, intent.Match.Interface)
-	b = appendNumbers(b, uint32(intent.Match.Label), removed, uint32(intent.Requester.LSR), uint32(intent.Requester.Space), uint32(len(intent.Paths)))
+	b = appendNumbers(b, uint32(intent.Match.Label), flags, uint32(intent.Requester.LSR), uint32(intent.Requester.Space), uint32(len(intent.Paths)))
 	for _, path := range intent.Paths {
 		b = appendField(appendName(b, path.Interface), path.Gateway)
 		b = appendNumbers(b, uint32(path.Label), uint32(path.Peer.LSR), uint32(path.Peer.Space), uint32(path.TTLDecrement), uint32(path.MTU))
@@ -56,7 +65,8 @@ type reader struct {
 func (r *reader) record() (intent ldp.Intent) {
 	r.field(&intent.Match.Prefix)
 	intent.Match.Interface, intent.Match.Label = r.name(), label.Label(r.number())
-	intent.Remove, intent.Requester = r.number() != 0, r.id()
+	flags := r.number()
+	intent.Remove, intent.Bundled, intent.Requester = flags&removed != 0, flags&bundled != 0, r.id()
 	for paths := r.number(); paths > 0 && !r.failed; paths-- {
 		path := ldp.Path{NextHop: ldp.NextHop{Interface: r.name()}}
 		r.field(&path.Gateway)

@@ -1,0 +1,50 @@
+package ldp
+
+import (
+	"slices"
+)
+
+// A bundle's entry names only one of its prefixes, so after a restart it has no
+// members. It forwards as it did, until bindings turn up that need just that
+// entry, or until its grace ends.
+
+// restoreBundle reports whether the entry still fits the configuration.
+func (r *Router) restoreBundle(f *fec, saved Intent) bool {
+	first := r.restoredBinding(f, saved)
+	if first == nil {
+		return false
+	}
+	key := bundleKey{group: r.groupOf(f, nil), requester: first.requester(), ways: waysOf(saved.Paths)}
+	kept := &bundle{key: key, intent: saved, circuits: first.circuits(), members: map[*binding]*fec{}}
+	g := r.graceFor(key.requester)
+	g.bundles = append(g.bundles, kept)
+	r.writeBundle(kept)
+	return true
+}
+
+// graceFor returns the grace, if any, that keeps a requester's labels, or with nil the shared ones.
+func (r *Router) graceFor(requester *peer) *grace {
+	if requester == nil {
+		return r.ownGrace()
+	}
+	return requester.grace
+}
+
+// reopenBundle gives key the restored bundle that fits it, if there is one. Lanes
+// are not stored, so a request must name the label.
+func (r *Router) reopenBundle(key bundleKey, first *binding) bool {
+	g := r.graceFor(key.requester)
+	if g == nil {
+		return false
+	}
+	i := slices.IndexFunc(g.bundles, func(kept *bundle) bool {
+		its := kept.intent.Match.Label
+		return kept.key.group == key.group && kept.key.ways == key.ways && r.poolOf(first).Contains(its) &&
+			(key.requester == nil || first.former == its)
+	})
+	if i >= 0 {
+		g.bundles[i].key, r.bundles[key] = key, g.bundles[i]
+		g.bundles = slices.Delete(g.bundles, i, i+1)
+	}
+	return i >= 0
+}
