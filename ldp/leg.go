@@ -117,7 +117,8 @@ func (f *fec) firstMerged() *binding {
 
 // retains reports whether l is worth keeping unused (LMp.13, NH.3, NH.7).
 func (r *Router) retains(f *fec, l *leg) bool {
-	if l.stale() && f.route == nil { // after a restart, the route may be yet to come
+	// After a restart, the route or the request that needs it may be yet to come.
+	if l.stale() && (f.route == nil || l.owner() == nil && l.peer.grace != nil && l.peer.grace.restored) {
 		return true
 	}
 	return l.owner() == nil && r.liberal(l.peer) && (l.label != label.None || l.is(outstanding))

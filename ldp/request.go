@@ -61,11 +61,9 @@ func (r *Router) admit(p *peer, f *fec, m *wire.Message) wire.StatusCode {
 	case p.onDemand && p.pool.Available() == 0 && r.nullFor(f, b) == label.None && r.groupOf(f, b) == noGroup: // before troubling the next hop
 		return wire.NoLabelResources
 	}
-	if r.groupOf(f, b) != noGroup {
-		b.former = former
-	}
 	f.addBinding(b) // LRq.8
 	p.stored++
+	r.recallBundle(f, b, former)
 	r.settle(f) // LRq.9-12
 	return wire.Success
 }

@@ -109,16 +109,26 @@ func (r *Router) restoreBinding(f *fec, saved Intent) bool {
 	return true
 }
 
+// restoreNextHop returns the peer that gave a path its label, and the link to it.
+// It returns nil if there is no label, or the configuration no longer allows it.
+func (r *Router) restoreNextHop(path Path) (*peer, *link) {
+	on := r.linkNamed(path.Interface)
+	if on == nil || path.Label == label.None || (on.Circuits == nil) != (path.Label.Kind() == label.KindGeneric) {
+		return nil, nil
+	}
+	p := r.restorePeer(path.Peer, on)
+	p.onDemand = p.onDemand || on.Advertisement == OnDemand
+	if !slices.Contains(p.grace.hops, path.NextHop) {
+		p.grace.hops = append(p.grace.hops, path.NextHop)
+	}
+	return p, on
+}
+
 func (r *Router) restoreLegs(f *fec, b *binding, paths []Path) {
 	for _, path := range paths {
-		on := r.linkNamed(path.Interface)
-		if on == nil || path.Label == label.None || (on.Circuits == nil) != (path.Label.Kind() == label.KindGeneric) {
+		p, on := r.restoreNextHop(path)
+		if p == nil {
 			continue
-		}
-		p := r.restorePeer(path.Peer, on)
-		p.onDemand = p.onDemand || on.Advertisement == OnDemand
-		if !slices.Contains(p.grace.hops, path.NextHop) {
-			p.grace.hops = append(p.grace.hops, path.NextHop)
 		}
 		owner := either(on.NonMerge && b.requester() != nil, b, nil)
 		l := f.legTo(p, owner)

@@ -2,6 +2,8 @@ package ldp
 
 import (
 	"slices"
+
+	"github.com/splice-mpls/splice/hal/label"
 )
 
 // A bundle's entry names only one of its prefixes, so after a restart it has no
@@ -19,6 +21,9 @@ func (r *Router) restoreBundle(f *fec, saved Intent) bool {
 	g := r.graceFor(key.requester)
 	g.bundles = append(g.bundles, kept)
 	r.writeBundle(kept)
+	for _, path := range saved.Paths {
+		r.restoreNextHop(path)
+	}
 	return true
 }
 
@@ -28,6 +33,26 @@ func (r *Router) graceFor(requester *peer) *grace {
 		return r.ownGrace()
 	}
 	return requester.grace
+}
+
+// recallBundle lets a request that names a restored bundle's label go the way that it does.
+func (r *Router) recallBundle(f *fec, b *binding, former label.Label) {
+	g := b.requester().grace
+	if g == nil || r.groupOf(f, b) == noGroup {
+		return
+	}
+	kept := find(g.bundles, func(kept *bundle) bool { return kept.intent.Match.Label == former })
+	if kept == nil {
+		return
+	}
+	b.former = former
+	for i, hop := range f.route.nextHops {
+		p := f.route.peers[i]
+		at := slices.IndexFunc(kept.intent.Paths, func(path Path) bool { return path.NextHop == hop })
+		if at >= 0 && f.ownsLeg(b) && p != nil && p.grace != nil && p.grace.restored && p.id == kept.intent.Paths[at].Peer {
+			r.restoreLegs(f, b, kept.intent.Paths[at:at+1])
+		}
+	}
 }
 
 // reopenBundle gives key the restored bundle that fits it, if there is one. Lanes

@@ -72,7 +72,7 @@ func Scenario(theme Theme, seed uint64) []string {
 		}
 	}
 	s.say("check labelled")
-	if s.graceful == 100 && theme == Mixed {
+	if s.graceful == 100 {
 		s.say("freeze on")
 		s.say("restart r%d warm", s.IntN(s.routers)+1)
 		s.say("check labelled")
