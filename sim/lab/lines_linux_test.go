@@ -55,7 +55,7 @@ const linkTypeERF layers.LinkType = 197
 
 var media = []medium{{
 	kind: label.KindATM, link: linkTypeERF, records: aal5Records,
-	opaque:  []string{"-o", "erf.aal5_type:Unspecified"},
+	opaque:  []string{"-o", "erf.aal5_type:Unspecified", "--disable-protocol", "eth", "--disable-protocol", "ppp"}, // its guesses at a shim
 	inDepth: []string{"-o", "erf.aal5_type:LLC multiplexed"},
 	circuit: []string{"atm.vpi", "atm.vci"}, mapped: []string{"ldp.msg.tlv.atm.label.vpi", "ldp.msg.tlv.atm.label.vci"},
 	labelFormat: "%s/%s", control: "0/32",

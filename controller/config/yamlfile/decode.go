@@ -92,6 +92,10 @@ func (d *decoder) shorthandOrList(what string, node *yaml.Node, target reflect.V
 }
 
 func (d *decoder) list(what string, node *yaml.Node, target reflect.Value, tag reflect.StructTag) error {
+	if node.Kind == yaml.ScalarNode && !isNull(node) && d.parserFor(target.Type().Elem()) != nil {
+		target.Set(reflect.MakeSlice(target.Type(), 1, 1))
+		return d.value(what, node, target.Index(0), tag)
+	}
 	if node.Kind != yaml.SequenceNode && !isNull(node) {
 		return d.errorAt(node.Line, `%s must be a list, not %s; start each item with "- "`, what, d.describe(node, target.Type().Elem()))
 	}
