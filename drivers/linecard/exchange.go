@@ -12,6 +12,9 @@ import (
 // mostAttempts is how often a request is sent in vain before the session ends.
 const mostAttempts = 16
 
+// mostReportAttempts is that for a report, whose long parts noise hits far more often.
+const mostReportAttempts = 8 * mostAttempts
+
 // call is a request and what became of it.
 type call struct {
 	request gsmp.Message
@@ -96,8 +99,12 @@ func (s *session) transmit(ctx context.Context, c *call) error {
 	if err := s.interruption(ctx); err != nil {
 		return err
 	}
-	if c.attempts++; c.attempts > mostAttempts {
-		return s.abandon(fmt.Errorf("no whole answer to %d requests of type %d: check the line for noise", mostAttempts, c.request.Type))
+	limit := mostAttempts
+	if c.request.Type == gsmp.ReportConnections {
+		limit = mostReportAttempts
+	}
+	if c.attempts++; c.attempts > limit {
+		return s.abandon(fmt.Errorf("no whole answer to %d requests of type %d: check the line for noise", limit, c.request.Type))
 	}
 	s.transaction = s.transaction%gsmp.MaxTransaction + 1
 	c.request.Transaction, c.request.Body = s.transaction, s.ports.stamp(c.request.Body)
