@@ -6,7 +6,9 @@ import (
 	"crypto/rand"
 	"encoding/binary"
 	"fmt"
+	"maps"
 	"net/netip"
+	"slices"
 	"sync"
 	"time"
 
@@ -15,6 +17,13 @@ import (
 
 // FlowInterval is the time between the datagrams of a [Flow].
 const FlowInterval = 5 * time.Millisecond
+
+// A flow slows to a trickle while many of its datagrams are under way. Otherwise
+// a stalled process would let go a burst, of which bmv2 queues only 64.
+const (
+	flowWindow  = 24
+	flowTrickle = 100 * time.Millisecond
+)
 
 // Flow is a steady stream of numbered datagrams from one host to another.
 type Flow struct {
@@ -26,8 +35,8 @@ type Flow struct {
 
 	mu      sync.Mutex
 	sent    uint64
-	missing map[uint64]bool
-	latest  uint64 // the highest number to have arrived
+	missing map[uint64]time.Time // when each was sent
+	latest  uint64               // the highest number to have arrived
 	failure error
 }
 
@@ -39,7 +48,7 @@ func (l *Lab) StartFlow(from, to string) (*Flow, error) {
 		return nil, fmt.Errorf("a flow runs between two hosts of the lab, not from %q to %q", from, to)
 	}
 	ctx, cancel := context.WithCancel(context.Background())
-	f := &Flow{name: from + " to " + to, series: []byte(rand.Text()), silence: cancel, missing: map[uint64]bool{}}
+	f := &Flow{name: from + " to " + to, series: []byte(rand.Text()), silence: cancel, missing: map[uint64]time.Time{}}
 	f.deafen = l.arrivals.subscribe(func(a arrival) { f.receive(a.payload) })
 	destination := netip.AddrPortFrom(target.Ends[0].Address.Addr(), probePort)
 	f.sender.Go(func() {
@@ -51,10 +60,14 @@ func (l *Lab) StartFlow(from, to string) (*Flow, error) {
 func (f *Flow) send(ctx context.Context, transmit func(payload []byte) error) {
 	pace := time.NewTicker(FlowInterval)
 	defer pace.Stop()
-	for ; ctx.Err() == nil; <-pace.C {
+	for last := time.Now(); ctx.Err() == nil; <-pace.C {
 		f.mu.Lock()
-		f.sent++
-		f.missing[f.sent] = true
+		if f.sent-f.latest >= flowWindow && time.Since(last) < flowTrickle {
+			f.mu.Unlock()
+			continue
+		}
+		f.sent, last = f.sent+1, time.Now()
+		f.missing[f.sent] = last
 		payload := binary.BigEndian.AppendUint64(bytes.Clone(f.series), f.sent)
 		f.mu.Unlock()
 		if err := transmit(payload); err != nil {
@@ -112,11 +125,21 @@ func (f *Flow) until(ctx context.Context, done func() bool) error {
 			return fmt.Errorf("send from %s: %w", f.name, f.failure)
 		}
 		if ctx.Err() != nil {
-			return fmt.Errorf("from %s, %d of %d datagrams were lost, and the last to arrive was number %d", f.name, len(f.missing), f.sent, f.latest)
+			return fmt.Errorf("from %s, %d of %d datagrams were lost%s, and the last to arrive was number %d", f.name, len(f.missing), f.sent, f.outage(), f.latest)
 		}
 		f.mu.Unlock()
 		time.Sleep(FlowInterval)
 		f.mu.Lock()
 	}
 	return nil
+}
+
+// outage says when the lost datagrams were sent, for comparing with the routers' logs.
+func (f *Flow) outage() string {
+	times := slices.SortedFunc(maps.Values(f.missing), time.Time.Compare)
+	if len(times) == 0 {
+		return ""
+	}
+	const layout = "15:04:05.000"
+	return fmt.Sprintf(" between %s and %s", times[0].Format(layout), times[len(times)-1].Format(layout))
 }

@@ -91,7 +91,8 @@ func Veth(a *Namespace, aName string, b *Namespace, bName string) error {
 }
 
 func (ns *Namespace) raise(link string) error {
-	if _, err := ns.Run("ethtool", "--offload", link, "tx", "off", "rx", "off", "gro", "off"); err != nil {
+	// With any segmentation offload, bmv2's capture ring holds only 32 frames.
+	if _, err := ns.Run("ethtool", "--offload", link, "tx", "off", "rx", "off", "gro", "off", "gso", "off", "tso", "off"); err != nil {
 		return err
 	}
 	return ns.IP("link set dev " + link + " up")
