@@ -237,9 +237,12 @@ func (r *rig) answers() (results []ldp.Result) {
 	return results
 }
 
+// expectAnswers takes them in any order, since labels do not wait for one another.
 func (r *rig) expectAnswers(want ...ldp.Result) {
 	r.t.Helper()
-	if got := r.answers(); !slices.Equal(got, want) {
+	byGeneration := func(a, b ldp.Result) int { return int(a.Generation) - int(b.Generation) }
+	slices.SortFunc(want, byGeneration)
+	if got := slices.SortedStableFunc(slices.Values(r.answers()), byGeneration); !slices.Equal(got, want) {
 		r.t.Fatalf("answers are %v, want %v", got, want)
 	}
 }
