@@ -25,8 +25,11 @@ export CGO_ENABLED = 0
 # Each tool is pinned in a module of its own, and built on first use.
 tool = go tool -modfile=.tools/$(1)/go.mod
 
+# The simulation has one goroutine for each seed, and the race detector makes it ten times slower.
+simulations = '^(TestSimulation|TestDetectionAloneLetsCircuitsLoop)$$'
+
 ifeq ($(RACE),1)
-go_test = env CGO_ENABLED=1 go test -race
+go_test = env CGO_ENABLED=1 go test -race -skip $(simulations)
 else
 go_test = go test
 endif
@@ -54,6 +57,9 @@ dist-macos:
 
 # -count=1, because a cached result cannot know that FRR or bmv2 has been installed since.
 test:
+ifeq ($(RACE),1)
+	go test -count=1 -run $(simulations) ./sim/ldpsim
+endif
 	$(call tool,gotestsum) gotestsum --format=pkgname --format-hide-empty-pkg --raw-command -- \
 		$(go_test) -json -count=1 -p=$(JOBS) $(TESTFLAGS) $(PACKAGES)
 
